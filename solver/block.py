@@ -1,0 +1,138 @@
+"""One block of flights, solved as if it were alone, by steps that each cost a few times the last."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from solver.effort import Effort, Stopped
+from solver.feasibility import find_feasible
+from solver.kernel.arrays import NEVER, TOLERANCE, Array, Model
+from solver.kernel.timing import release_bound
+from solver.model import Plan, best_of, timed
+from solver.pricing import Pricing, exact_step, grid_steps
+from solver.search import NO_CHAINS, UNLIMITED, Cutoff, Search
+
+PLAIN_WIDTH = 64
+FIRST_PRICED_WIDTH = 16
+WIDENING = 3
+ROUNDS = 60
+
+
+class Infeasible(Exception):
+    """The block, whose model is the argument, has no sequence, so neither has the problem."""
+
+
+@dataclass(eq=False)
+class Block:
+    start: int  # the place of its first flight in the whole model
+    model: Model
+    plan: Plan  # the best so far, which may break hard limits while no other is known
+    is_last: bool  # only the last block's makespan counts
+    bound: float = 0.0
+    prices: Array | None = None
+    steps: int = 0
+    work: int = 0  # what its last step cost
+    proven: bool = False
+    out_of_memory: bool = False
+    pricing: Pricing | None = None
+    grids: list[int] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        floor, self.soonest_end = release_bound(self.model)
+        self._raise_bound(floor)
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.model.flights)
+
+    @cached_property
+    def quantum(self) -> float:
+        """A number that divides the difference in cost between any two sequences, or 0 if none is known."""
+        flights = self.model.flights
+        scaled = flights["weight"] * 10_000
+        whole = np.rint(scaled)
+        linear = (flights["alpha"] == 1).all() and (flights["slot_end"] == NEVER).all()
+        if not linear or (np.abs(scaled - whole) > 1e-13 * scaled).any():
+            return 0.0
+        unit = int(np.gcd.reduce(whole.astype(np.int64))) / 10_000
+        return unit * exact_step(self.model) / self.model.delay_unit
+
+    def cutoff(self) -> Cutoff:
+        if not self.plan.feasible:
+            return Cutoff()
+        cost = self.plan.cost
+        better = cost - max(TOLERANCE * cost, 0.999 * self.quantum - 1e-9 * cost if self.steps else 0.0)
+        if self.is_last and self.plan.makespan > self.soonest_end:
+            return Cutoff(better, cost + TOLERANCE * cost + 1e-12, self.plan.makespan)
+        return Cutoff(better)
+
+    def step(self, effort: Effort) -> None:
+        """Improve the plan, the bound or both. What was gained is kept if a limit stops it."""
+        try:
+            if not self.plan.feasible:
+                self._seek_feasible(effort)
+            elif self.steps == 0 and self.prices is None:
+                self._search(effort, PLAIN_WIDTH if effort.rules.beam else 1024)
+            else:
+                if effort.rules.bounds:
+                    self._price(effort)
+                if not self.proven:
+                    self._search(effort, FIRST_PRICED_WIDTH * WIDENING ** max(self.steps - 1, 0))
+        except Stopped as stop:
+            if stop.args != ("memory",):
+                raise
+            self.out_of_memory = True
+        self.steps += 1
+
+    def _seek_feasible(self, effort: Effort) -> None:
+        width = PLAIN_WIDTH * WIDENING**self.steps
+        self._search(effort, width)
+        if not self.plan.feasible:
+            order, exhaustive = find_feasible(self.model, effort, width)
+            if order is not None:
+                self.plan = timed(self.model, order)
+            elif exhaustive:
+                raise Infeasible(self.model)
+
+    def _price(self, effort: Effort) -> None:
+        if self.pricing is None:
+            self.grids = grid_steps(self.model, self.plan, effort.memory_limit)
+        if self.grids and (self.pricing is None or self.steps >= 4):
+            self.pricing = Pricing(self.model, self.plan, self.grids.pop(0), self.prices)
+        if (pricing := self.pricing) is None:
+            return
+        cutoff = self.cutoff()
+        work = max(self.work, min(ROUNDS * pricing.grid.gain.size * 8, 50_000_000))
+        try:
+            pricing.improve(effort, self.plan.cost, cutoff.cost, work)
+        finally:
+            self.prices = pricing.prices
+            self._raise_bound(pricing.bound)
+
+    def _search(self, effort: Effort, width: int) -> None:
+        if not effort.rules.beam and self.steps:
+            width = UNLIMITED
+        cutoff = self.cutoff() if effort.rules.bounds else Cutoff()
+        chains = self.pricing.tables() if self.pricing else NO_CHAINS
+        search = Search(self.model, effort, min(width, UNLIMITED), cutoff, chains)
+        try:
+            search.run()
+        finally:
+            self._raise_bound(search.lower_bound())
+            self.work = search.work
+        self.plan = best_of([self.plan, *search.plans()])
+        if search.exhaustive and not self.plan.feasible:
+            raise Infeasible(self.model)
+        self.proven = search.exhaustive
+        self._raise_bound(self.plan.cost if self.proven else search.lower_bound())
+
+    def _raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        if self.plan.feasible:
+            cutoff = self.cutoff()
+            if self.bound >= cutoff.cost:
+                self.bound = self.plan.cost
+                self.proven |= self.bound > cutoff.tie_cost
+            if self.proven:
+                self.pricing = None

@@ -1,0 +1,163 @@
+"""Cutting a problem into blocks, and joining those that turn out to meet.
+
+Leaving flights out never makes the rest dearer, so the bounds of any blocks add up to a bound for the whole.
+If each block's sequence is optimal and they fit one after another, that sum is reached, and the whole is
+optimal. The last block's tie-break then gives the earliest end among the cheapest sequences.
+"""
+
+from bisect import bisect_left
+from itertools import pairwise
+from math import fsum
+
+import numpy as np
+
+from solver.block import Block
+from solver.effort import Effort, Stopped
+from solver.kernel.arrays import Array, Model
+from solver.kernel.timing import mark_clear_runway
+from solver.model import Plan, best_of, timed, with_flights
+from solver.pricing import first_prices
+
+# Quiet stretches are left whole up to this size, since a block costs more to set up than they do to solve.
+QUIET_FLIGHTS = 40
+QUIET_RUN = 6
+
+
+class Blocks:
+    """A problem's blocks. Their plans always fit one after another, so together they are a sequence."""
+
+    def __init__(self, model: Model, plan: Plan, effort: Effort) -> None:
+        self.model, self.effort = model, effort
+        self.joints: set[int] = set()  # Cuts that proved wrong and are not made again.
+        self.blocks = self._cut(Block(0, model, plan, is_last=True))
+        self.bound = 0.0
+        self.best = plan
+
+    @property
+    def proven(self) -> bool:
+        return all(block.proven for block in self.blocks)
+
+    def plan(self) -> Plan:
+        """The best sequence so far."""
+        order = np.concatenate([block.plan.order + block.start for block in self.blocks])
+        self.best = best_of([timed(self.model, order), self.best])
+        return self.best
+
+    def lower_bound(self) -> float:
+        self.bound = max(self.bound, fsum(block.bound for block in self.blocks))
+        return self.bound
+
+    def solve(self) -> None:
+        """Work until all is proven, always on the block whose next step is cheapest.
+
+        The choice rests on counted work, never on the clock, so the same input takes the same path.
+        """
+        while waiting := [block for block in self.blocks if not block.proven and not block.out_of_memory]:
+            cheapest = min(block.work for block in waiting)
+            for block in waiting:
+                if block.work <= 2 * cheapest and self._place(block) is not None:
+                    self.effort.check()
+                    self._step(block)
+        if not self.proven:
+            raise Stopped("memory")
+
+    def end_before(self, makespan: int) -> None:
+        """Ask that every flight go before `makespan`. Blocks that do so already keep their proofs."""
+        flights = self.model.flights.copy()
+        flights["latest"] = np.minimum(flights["latest"], makespan - 1)
+        self.model = with_flights(self.model, flights)
+        self.best = timed(self.model, self.best.order)
+        last = self.blocks[-1]
+        model = self._part(last.start, last.end)
+        self.blocks[-1] = Block(last.start, model, timed(model, last.plan.order), True, last.bound)
+
+    def _place(self, block: Block) -> int | None:
+        at = bisect_left(self.blocks, block.start, key=lambda other: other.start)
+        return at if at < len(self.blocks) and self.blocks[at] is block else None
+
+    def _step(self, block: Block) -> None:
+        before, at = block.plan, self._place(block)
+        assert at is not None
+        block.step(self.effort)
+        if block.plan is before:
+            return
+        known = before.order + block.start
+        while met := self._meeting(at):
+            self.lower_bound()
+            first, last = min(at, met[0]), max(at, met[0])
+            known = np.concatenate(
+                [known if place == at else self._order(place) for place in range(first, last + 1)]
+            )
+            self.blocks[first : last + 1] = [self._joined(self.blocks[first : last + 1], known)]
+            at = first
+        if not self.blocks[at].proven:
+            self.lower_bound()
+            self.blocks[at : at + 1] = self._cut(self.blocks[at])
+
+    def _order(self, place: int) -> Array:
+        return self.blocks[place].plan.order + self.blocks[place].start
+
+    def _meeting(self, at: int) -> list[int]:
+        """The nearby blocks whose plans break a separation with that of block `at`."""
+        blocks, reach, met = self.blocks, self.model.max_gap, []
+        for other in range(at + 1, len(blocks)):
+            if blocks[other].plan.times[0] >= blocks[at].plan.makespan + reach:
+                break
+            if self._clash(blocks[at], blocks[other]):
+                met.append(other)
+        for other in range(at - 1, -1, -1):
+            if blocks[at].plan.times[0] >= blocks[other].plan.makespan + reach:
+                break
+            if self._clash(blocks[other], blocks[at]):
+                met.append(other)
+        return met
+
+    def _clash(self, early: Block, late: Block) -> bool:
+        classes, reach = self.model.flights["cls"], self.model.max_gap
+        tail = early.plan.times > late.plan.times[0] - reach
+        head = late.plan.times < early.plan.makespan + reach
+        needed = self.model.separation[
+            classes[early.start + early.plan.order[tail]][:, None], classes[late.start + late.plan.order[head]]
+        ]
+        return bool((early.plan.times[tail][:, None] + needed > late.plan.times[head]).any())
+
+    def _joined(self, parts: list[Block], known: Array) -> Block:
+        """One block for `parts`. `known` is the order that they had before they met."""
+        start = parts[0].start
+        model = self._part(start, parts[-1].end)
+        self.joints.update(part.start for part in parts[1:])
+        order = np.concatenate([part.plan.order + part.start for part in parts])
+        plan = best_of([timed(model, known - start), timed(model, order - start)])
+        block = Block(start, model, plan, parts[-1].is_last, fsum(part.bound for part in parts))
+        if any(part.prices is not None for part in parts):
+            block.prices = np.concatenate(
+                [first_prices(part.model, part.plan) if part.prices is None else part.prices for part in parts]
+            )
+            block.steps = max(max(part.steps for part in parts) - 2, 1)
+        return block
+
+    def _cut(self, block: Block) -> list[Block]:
+        """Cut wherever the block's plan leaves the runway clear for every later release."""
+        size = len(block.model.flights)
+        clear = np.zeros(size, np.bool_)
+        if self.effort.rules.blocks:
+            mark_clear_runway(block.model, block.plan.order, block.plan.times, clear)
+        places = [place for place in np.flatnonzero(clear).tolist() if block.start + place not in self.joints]
+        cuts = [0]
+        for (before, place), (_, after) in pairwise(pairwise([0, *places, size])):
+            if max(place - before, after - place) > QUIET_RUN or place - cuts[-1] >= QUIET_FLIGHTS:
+                cuts.append(place)
+        if len(cuts) == 1:
+            return [block]
+        parts = []
+        for first, last in pairwise([*cuts, size]):
+            model = self._part(block.start + first, block.start + last)
+            plan = timed(model, block.plan.order[first:last] - first)
+            part = Block(block.start + first, model, plan, block.is_last and last == size)
+            if block.prices is not None and last - first > QUIET_FLIGHTS:
+                part.prices, part.steps = block.prices[first:last].copy(), max(block.steps - 1, 1)
+            parts.append(part)
+        return parts
+
+    def _part(self, start: int, end: int) -> Model:
+        return with_flights(self.model, self.model.flights[start:end])

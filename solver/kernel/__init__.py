@@ -1,0 +1,1 @@
+"""The compiled core: short functions over named tuples of arrays, which the callers allocate."""

@@ -1,0 +1,129 @@
+"""The data that kernels work on. Times are seconds after the problem's first release."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Array = np.ndarray
+Record = Any  # One element of a structured array.
+
+NEVER = 2**30
+NONE = -1
+# Costs that differ by less than this share are a tie: sums of floats depend on their order.
+TOLERANCE = 1e-10
+
+
+def _record(**fields: str) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+FLIGHT = _record(
+    release="i8",  # the first time at which it may go and the runway is open
+    index="i8",  # its place in the problem
+    cls="i8",
+    ready="i8",
+    latest="i8",  # NEVER if it has no hard limit
+    slot_end="i8",  # NEVER if it has no slot
+    weight="f8",
+    alpha="f8",
+    next_in_class="i4",
+    predecessor="i4",  # the flight that a complete order puts before it
+)
+
+
+class Model(NamedTuple):
+    """A problem, or a block of one, with its flights in order of release."""
+
+    flights: Array
+    separation: Array
+    reach: Array  # by class: the longest separation behind it
+    closures: Array  # sorted and disjoint [start, end) rows
+    by_deadline: Array  # the flights that have a hard limit, earliest limit first
+    min_gap: int
+    max_gap: int
+    delay_unit: float
+    penalty: tuple[float, float, float, float]  # ω1…ω4, each times P
+
+
+LABEL = _record(
+    cost="f8",
+    bound="f8",  # no completion costs less in total
+    credit="f8",  # the prices of the flights still waiting
+    key="u8",  # a hash of its set
+    time="i4",  # of its last flight
+    flight="i4",  # its last flight; NONE once it is dominated
+    parent="i4",
+    next="i4",  # the next label with the same set
+)
+
+
+class Labels(NamedTuple):
+    """Partial sequences of one length."""
+
+    rows: Array
+    free: Array  # [label, class]: the first time a waiting flight of that class could go; NEVER if none waits
+
+
+MOVE = _record(flight="i4", time="i4", next="i4", allowed="i4")
+WAITING = _record(first="i4", moves="i4", due="i4", due_flight="i4", second_due="i4")
+
+STATE = _record(
+    # What the caller asks for.
+    width="i8",
+    cutoff="f8",  # labels bounded at or above this cannot beat the best sequence…
+    tie_cutoff="f8",  # …but below this they may tie with it…
+    tie_makespan="i8",  # …which matters if they can end before this.
+    use_dominance="?",
+    use_complete_orders="?",
+    use_conditional_orders="?",
+    use_idle_time="?",
+    # Where the search stands.
+    stage="i8",
+    parents="i8",
+    children="i8",
+    cursor="i8",
+    trail_start="i8",
+    first_open="i8",  # every label holds all flights before this one…
+    last_taken="i8",  # …and none after this one
+    first_due="i8",
+    mask="i8",
+    trimmed="?",
+    dropped_bound="f8",  # the lowest bound that the beam has dropped
+    work="i8",
+    # What it has counted.
+    labels="i8",
+    dominance="i8",
+    complete_orders="i8",
+    conditional_orders="i8",
+    idle_time="i8",
+    deadlines="i8",
+    bound="i8",
+    beam="i8",
+)
+COUNTERS = STATE.names[-8:]  # type: ignore[index]
+
+
+class Space(NamedTuple):
+    """A search's memory. Only two stages are held; the trail is enough to read a sequence back."""
+
+    state: Array
+    parents: Labels
+    children: Labels
+    sets: Array  # [stage % 2, parent, word]: a bit for each flight taken
+    table: Array  # open addressing, from a set to its first child
+    ranks: Array  # [2, child]: the beam's ranking, and a copy to select in
+    trail: Array  # [label, (label before, flight)]
+    moves: Array
+    waiting: Array  # by class
+    last_start: Array  # by flight
+
+
+class Chains(NamedTuple):
+    """The completion bound's tables (see chains.py). With no cells, there is no such bound."""
+
+    prices: Array
+    enter: Array  # [cell, class]: the cheapest chain that starts with that class, in that cell or later
+    after: Array  # [cell, class]: the cheapest chain behind a flight of that class in that cell
+    origin: int
+    step: int
+    cells: int

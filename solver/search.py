@@ -1,0 +1,120 @@
+"""One pass of the dynamic programme: gives the kernel its memory, and watches the limits."""
+
+from math import inf
+from operator import add
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.effort import SLICE, Effort, Stopped
+from solver.kernel import stages
+from solver.kernel.arrays import COUNTERS, LABEL, MOVE, STATE, WAITING, Array, Chains, Labels, Model, Space
+from solver.model import Plan, timed
+
+UNLIMITED = 2**31 - 1
+NO_CHAINS = Chains(np.empty(0), np.empty((0, 0)), np.empty((0, 0)), 0, 1, 0)
+
+
+class Cutoff(NamedTuple):
+    """What a label must be able to reach: a cost below `cost`, or one up to `tie_cost` before `makespan`."""
+
+    cost: float = inf
+    tie_cost: float = -inf
+    makespan: int = 0
+
+
+class Search:
+    def __init__(
+        self, model: Model, effort: Effort, width: int, cutoff: Cutoff | None = None, chains: Chains = NO_CHAINS
+    ) -> None:
+        self.model, self.effort, self.chains = model, effort, chains
+        flights, classes, rules = len(model.flights), len(model.separation), effort.rules
+        state = np.zeros(1, STATE)
+        switches = (rules.dominance, rules.complete_orders, rules.conditional_orders, rules.idle_time)
+        asked = (width, *(cutoff or Cutoff()), *switches)
+        state[0] = asked + (0,) * (len(STATE) - len(asked))
+        parents = min(width, 256)
+        children = 1 << (2 * parents + flights).bit_length()
+        self.state = state[0]
+        self.space = Space(
+            state=state,
+            parents=Labels(np.empty(parents, LABEL), np.empty((parents, classes), np.int32)),
+            children=Labels(np.empty(children, LABEL), np.empty((children, classes), np.int32)),
+            sets=np.zeros((2, parents, (flights + 63) >> 6), np.uint64),
+            table=np.empty(2 * children, np.int32),
+            ranks=np.empty((2, children)),
+            trail=np.empty((32 * flights, 2), np.int32),
+            moves=np.empty(flights, MOVE),
+            waiting=np.empty(classes, WAITING),
+            last_start=np.empty(flights, np.int64),
+        )
+
+    def run(self) -> "Search":
+        try:
+            while (need := stages.advance(self.model, self.space, self.chains, SLICE)) != stages.FINISHED:
+                self.effort.check()
+                if need != stages.PAUSED:
+                    self._grow(need)
+        finally:
+            self.effort.counts = list(map(add, self.effort.counts, self.state.item()[-len(COUNTERS) :]))
+        return self
+
+    @property
+    def exhaustive(self) -> bool:
+        """After a run: whether the beam dropped nothing."""
+        return not self.state["trimmed"]
+
+    @property
+    def work(self) -> int:
+        return int(self.state["work"])
+
+    def lower_bound(self) -> float:
+        """No sequence within the cutoff costs less. It holds at any moment, also after a stop."""
+        if not self.state["labels"]:
+            return 0.0
+        bounds = self.space.parents.rows["bound"][: self.state["parents"]]
+        return float(bounds.min(initial=self.state["dropped_bound"]))
+
+    def plans(self) -> list[Plan]:
+        """After a run: the complete sequences that it found."""
+        plans = []
+        first = int(self.state["trail_start"])
+        for label in range(first, first + self.state["parents"]):
+            order = np.empty(len(self.model.flights), np.int64)
+            stages.read_order(self.space.trail, label, order)
+            plans.append(timed(self.model, order))
+        return plans
+
+    def _grow(self, need: int) -> None:
+        space = self.space
+        if need == stages.NEEDS_TRAIL:
+            self._afford(space.trail)
+            self.space = space._replace(trail=_doubled(space.trail))
+        elif need == stages.NEEDS_PARENTS:
+            self._afford(*space.parents, space.sets)
+            self.space = space._replace(
+                parents=Labels(*map(_doubled, space.parents)), sets=_doubled(space.sets, axis=1)
+            )
+        else:
+            self._afford(*space.children, space.table, space.ranks)
+            self.space = space._replace(
+                children=Labels(*map(_doubled, space.children)),
+                table=_doubled(space.table),
+                ranks=_doubled(space.ranks, axis=1),
+            )
+
+    def _afford(self, *doubling: Array) -> None:
+        space = self.space
+        held = (*space.parents, *space.children, space.sets, space.table, space.ranks, space.trail)
+        tables = 4 * self.chains.enter.nbytes
+        if tables + sum(array.nbytes for array in (*held, *doubling, *doubling)) > self.effort.memory_limit:
+            raise Stopped("memory")
+
+
+def _doubled(array: Array, axis: int = 0) -> Array:
+    shape = list(array.shape)
+    shape[axis] *= 2
+    larger = np.zeros(shape, array.dtype)
+    # As bytes, since NumPy copies structured arrays field by field.
+    larger[tuple(map(slice, array.shape))].view(np.uint8)[...] = array.view(np.uint8)
+    return larger
