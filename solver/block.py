@@ -10,13 +10,14 @@ from solver.feasibility import find_feasible
 from solver.kernel.arrays import NEVER, TOLERANCE, Array, Model
 from solver.kernel.timing import release_bound
 from solver.model import Plan, best_of, timed
-from solver.pricing import Pricing, exact_step, grid_steps
+from solver.pricing import Level, Pricing, exact_step, levels
 from solver.search import NO_CHAINS, UNLIMITED, Cutoff, Search
 
 PLAIN_WIDTH = 64
 FIRST_PRICED_WIDTH = 16
 WIDENING = 3
-ROUNDS = 60
+ROUNDS = 80
+FIRST_PRICING_WORK = 50_000_000
 
 
 class Infeasible(Exception):
@@ -36,7 +37,7 @@ class Block:
     proven: bool = False
     out_of_memory: bool = False
     pricing: Pricing | None = None
-    grids: list[int] = field(default_factory=list)
+    levels: list[Level] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         floor, self.soonest_end = release_bound(self.model)
@@ -96,16 +97,23 @@ class Block:
                 raise Infeasible(self.model)
 
     def _price(self, effort: Effort) -> None:
+        """Spend about as much on the bound as on the last search, at the finest level that this pays for."""
+        model, plan = self.model, self.plan
         if self.pricing is None:
-            self.grids = grid_steps(self.model, self.plan, effort.memory_limit)
-        if self.grids and (self.pricing is None or self.steps >= 4):
-            self.pricing = Pricing(self.model, self.plan, self.grids.pop(0), self.prices)
+            self.levels = levels(model, plan, effort.memory_limit)
+        affordable = [
+            level for level in self.levels if ROUNDS * level.work_per_round(model, plan) <= 2 * self.work
+        ]
+        if self.levels and (affordable or self.pricing is None):
+            level = affordable[-1] if affordable and self.pricing else self.levels[0]
+            del self.levels[: self.levels.index(level) + 1]
+            self.pricing = None  # Free the old tables first.
+            self.pricing = Pricing(model, plan, level, self.prices)
         if (pricing := self.pricing) is None:
             return
-        cutoff = self.cutoff()
-        work = max(self.work, min(ROUNDS * pricing.grid.gain.size * 8, 50_000_000))
+        work = max(3 * self.work, min(ROUNDS * pricing.level.work_per_round(model, plan), FIRST_PRICING_WORK))
         try:
-            pricing.improve(effort, self.plan.cost, cutoff.cost, work)
+            pricing.improve(effort, plan.cost, self.cutoff().cost, work)
         finally:
             self.prices = pricing.prices
             self._raise_bound(pricing.bound)

@@ -117,7 +117,8 @@ class Blocks:
         tail = early.plan.times > late.plan.times[0] - reach
         head = late.plan.times < early.plan.makespan + reach
         needed = self.model.separation[
-            classes[early.start + early.plan.order[tail]][:, None], classes[late.start + late.plan.order[head]]
+            classes[early.start + early.plan.order[tail]][:, None],
+            classes[late.start + late.plan.order[head]],
         ]
         return bool((early.plan.times[tail][:, None] + needed > late.plan.times[head]).any())
 
@@ -131,7 +132,10 @@ class Blocks:
         block = Block(start, model, plan, parts[-1].is_last, fsum(part.bound for part in parts))
         if any(part.prices is not None for part in parts):
             block.prices = np.concatenate(
-                [first_prices(part.model, part.plan) if part.prices is None else part.prices for part in parts]
+                [
+                    first_prices(part.model, part.plan) if part.prices is None else part.prices
+                    for part in parts
+                ]
             )
             block.steps = max(max(part.steps for part in parts) - 2, 1)
         return block

@@ -10,7 +10,7 @@ from numba.core import event
 from solver.effort import Effort, Rules
 from solver.kernel.timing import mark_clear_runway, release_bound
 from solver.model import build_model, timed
-from solver.pricing import Pricing
+from solver.pricing import Level, Pricing
 from solver.problem import Flight, Problem
 from solver.search import Search
 from solver.steadiness import steadied
@@ -55,7 +55,7 @@ def _call_every_kernel() -> None:
     plan = timed(model, Search(model, effort, 1).run().plans()[0].order)
     release_bound(model)
     mark_clear_runway(model, plan.order, plan.times, plan.order > 0)
-    pricing = Pricing(model, plan, 1, None)
+    pricing = Pricing(model, plan, Level(1))
     pricing.improve(effort, plan.cost, inf, 1)
     pricing.tables()
     steadied(model, plan, plan.order)

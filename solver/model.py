@@ -106,7 +106,11 @@ def _merged(closures: Iterable[tuple[int, int]], origin: int) -> list[tuple[int,
 
 
 def _assemble(
-    flights: Array, separation: Array, closures: Array, unit: float, penalty: tuple[float, float, float, float]
+    flights: Array,
+    separation: Array,
+    closures: Array,
+    unit: float,
+    penalty: tuple[float, float, float, float],
 ) -> Model:
     separation = _fewest_classes(flights, separation)
     reach = np.empty(len(separation), np.int32)

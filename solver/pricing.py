@@ -1,6 +1,7 @@
 """A block's prices and the tables of its completion bound (see kernel/chains.py for why it is valid)."""
 
 from math import ceil, inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,22 @@ from solver.kernel.arrays import NONE, Array, Chains, Model
 from solver.kernel.chains import Grid
 from solver.model import Plan
 
-MAX_ENTRIES = 4_000_000
+MAX_ENTRIES = 8_000_000
 BYTES_PER_ENTRY = 28
-KNOBS = [0.1, 1.1, 20, 0.66, 0.9, 0.01, 0.1, 0.1, 0.0]
+FIRST_PACE, WARM_PACE, SPENT_PACE = 0.08, 0.05, 2e-4
+
+
+class Level(NamedTuple):
+    """How fine a bound is: the seconds in a cell, and the number of flights tracked."""
+
+    step: int
+    tracked: int = 0
+
+    def work_per_round(self, model: Model, plan: Plan) -> float:
+        """An estimate, in the kernel's units of work."""
+        tracking = 4 + 2**self.tracked / 30 if self.tracked else 1
+        classes = len(model.separation)
+        return _span(model, plan) / self.step * classes * (6 + classes * tracking / 2)
 
 
 def exact_step(model: Model) -> int:
@@ -23,11 +37,12 @@ def exact_step(model: Model) -> int:
     return int(np.gcd(np.gcd.reduce(times), np.gcd.reduce(model.separation, axis=None)))
 
 
-def grid_steps(model: Model, plan: Plan, memory_limit: int) -> list[int]:
-    """The cell sizes to price on, coarse to fine. Empty if even the coarsest table would be too large."""
+def levels(model: Model, plan: Plan, memory_limit: int) -> list[Level]:
+    """Ever tighter and dearer bounds whose tables fit in memory. There may be none."""
     exact = exact_step(model)
-    entries = (_end(model, plan) - int(model.flights[0]["release"])) * len(model.separation)
-    finest = max(exact, ceil(entries / min(MAX_ENTRIES, memory_limit / 4 / BYTES_PER_ENTRY)))
+    room = min(MAX_ENTRIES, memory_limit / 4 / BYTES_PER_ENTRY)
+    entries = (_span(model, plan) + model.max_gap) * len(model.separation)
+    finest = max(exact, ceil(entries / room))
     if finest > model.min_gap:
         return []
     # A coarse cell is only of use if rounding the separations down to it loses little.
@@ -35,11 +50,11 @@ def grid_steps(model: Model, plan: Plan, memory_limit: int) -> list[int]:
     sizes = range(min(model.min_gap, 120), finest - 1, -1)
     close = [size for size in sizes if np.mean(gaps % size / gaps) < 0.02] or [finest]
     fine = exact if finest == exact else close[-1]
-    return [close[0], fine] if close[0] >= 3 * fine else [fine]
-
-
-def _end(model: Model, plan: Plan) -> int:
-    return plan.makespan + 4 * model.max_gap
+    coarse = close[0] if close[0] >= 3 * fine else fine
+    wide = int((_extra_gaps(model) > 0).sum())
+    ladder = [(coarse, 0), (coarse, 4), (coarse, 7), (fine, 4), (fine, 7), (fine, 10)]
+    wanted = dict.fromkeys(Level(step, min(tracked, wide)) for step, tracked in ladder)
+    return [level for level in wanted if entries / level.step * 2**level.tracked <= room]
 
 
 def first_prices(model: Model, plan: Plan) -> Array:
@@ -48,32 +63,63 @@ def first_prices(model: Model, plan: Plan) -> Array:
     return prices
 
 
+def _span(model: Model, plan: Plan) -> int:
+    return plan.makespan + 4 * model.max_gap - int(model.flights[0]["release"])
+
+
+def _extra_gaps(model: Model) -> Array:
+    """By flight: how much longer than usual its gaps before and behind a typical flight are."""
+    classes = model.flights["cls"]
+    sample = classes[:: len(classes) // 200 + 1]
+    gaps = np.median(model.separation[:, sample], axis=1) + np.median(model.separation[sample], axis=0)
+    return gaps[classes] - np.median(gaps[classes])
+
+
+def _open_moments(model: Model, origin: int, step: int, cells: int) -> Array:
+    opens = origin + step * np.arange(cells)
+    for start, end in model.closures[(model.closures[:, 1] > origin) & (model.closures[:, 0] <= opens[-1])]:
+        first, last = -((origin - start) // step), (end - origin) // step
+        opens[max(first, 0) : last] = NONE
+        if first <= last < cells:
+            opens[last] = end
+    return opens
+
+
 class Pricing:
-    def __init__(self, model: Model, plan: Plan, step: int, prices: Array | None) -> None:
-        self.model = model
-        flights, classes = model.flights, len(model.separation)
-        origin = int(flights[0]["release"])
-        cells = (_end(model, plan) - origin) // step + 1
-        jumps = model.separation // np.int32(step)
-        opens = origin + step * np.arange(cells)
-        for start, end in model.closures[(model.closures[:, 1] > origin) & (model.closures[:, 0] <= opens[-1])]:
-            first, last = -((origin - start) // step), (end - origin) // step
-            opens[max(first, 0) : last] = NONE
-            if first <= last < cells:
-                opens[last] = end
-        self.grid = Grid(opens, jumps, np.empty((cells, classes)), np.empty((cells, classes), np.int32))
-        enter = np.zeros((cells + int(jumps.max()) + 1, classes))
-        self.chains = Chains(np.empty(len(flights)), enter, np.zeros((cells + 1, classes)), origin, step, cells)
+    def __init__(self, model: Model, plan: Plan, level: Level, prices: Array | None = None) -> None:
+        self.model, self.level = model, level
+        flights, classes, step = len(model.flights), len(model.separation), level.step
+        origin, cells = int(model.flights[0]["release"]), _span(model, plan) // step + 1
+        pace = WARM_PACE
         if prices is None:
-            prices = first_prices(model, plan)
-        ceiling = np.empty(len(flights))
-        kernel.price_ceilings(model, origin + step * cells, ceiling)
-        state = np.array([(-inf, KNOBS[6], KNOBS[7], 0, 0, 0)], kernel.ASCENT)
-        self.state = state[0]
-        scale = (flights["weight"] + 0.01) ** KNOBS[8]
-        self.ascent = kernel.Ascent(
-            state, np.minimum(prices, ceiling), ceiling, np.zeros(len(flights)), np.zeros(len(flights)), scale, np.array(KNOBS)
+            prices, pace = first_prices(model, plan), FIRST_PACE
+        tracked = np.empty(0, np.int64)
+        if level.tracked:
+            tracked = np.sort(np.argsort(-_extra_gaps(model) * prices, kind="stable")[: level.tracked])
+        bits = np.zeros(flights, np.int64)
+        bits[tracked] = 1 << np.arange(len(tracked))
+        self.grid = Grid(
+            opens=_open_moments(model, origin, step, cells),
+            jumps=model.separation // np.int32(step),
+            gain=np.empty((cells, classes)),
+            earner=np.empty((cells, classes), np.int32),
+            tracked=tracked,
+            tracked_gain=np.empty((cells, len(tracked))),
         )
+        shape = (cells + model.max_gap // step + 1, classes, 1 << len(tracked))
+        self.chains = Chains(np.empty(flights), bits, np.zeros(shape), np.zeros(shape), origin, step, cells)
+        ceiling = np.empty(flights)
+        kernel.price_ceilings(model, origin + step * cells, ceiling)
+        weights = model.flights["weight"]
+        self.ascent = kernel.Ascent(
+            state=np.array([(-inf, pace, kernel.FIRST_BLEND, 0, 0, 0)], kernel.ASCENT),
+            best=np.minimum(prices, ceiling),
+            ceiling=ceiling,
+            uses=np.zeros(flights),
+            mean_uses=np.zeros(flights),
+            scale=(weights / (weights.mean() or 1) + 0.05) ** 0.8,
+        )
+        self.state = self.ascent.state[0]
 
     @property
     def prices(self) -> Array:
@@ -83,12 +129,17 @@ class Pricing:
     def bound(self) -> float:
         return float(self.state["bound"])
 
-    def improve(self, effort: Effort, target: float, enough: float, work: int) -> None:
-        """Raise the bound towards `target` for about `work`, or until it reaches `enough`."""
+    def improve(self, effort: Effort, target: float, enough: float, work: float) -> None:
+        """Raise the bound towards `target` for about `work`, or until it is `enough` or has stalled."""
         until = self.state["work"] + work
-        while (left := int(until - self.state["work"])) > 0 and self.bound < min(enough, target):
+        while (
+            self.state["work"] < until
+            and self.bound < min(enough, target)
+            and self.state["pace"] > SPENT_PACE
+        ):
             effort.check()
-            kernel.ascend(self.model, self.chains, self.grid, self.ascent, target, min(left, SLICE // 4))
+            portion = max(1, int(min(until - self.state["work"], SLICE / 4)))
+            kernel.ascend(self.model, self.chains, self.grid, self.ascent, target, portion)
 
     def tables(self) -> Chains:
         self.chains.prices[:] = self.prices

@@ -169,6 +169,8 @@ def _matrix(separation: object) -> tuple[tuple[int, ...], ...]:
         if len(row) != len(rows):
             raise ProblemError(f"separation must be square: row {at} has {len(row)} values, not {len(rows)}")
     return tuple(
-        tuple(_whole(f"separation[{leader}][{follower}]", gap, 1, MAX_SPAN) for follower, gap in enumerate(row))
+        tuple(
+            _whole(f"separation[{leader}][{follower}]", gap, 1, MAX_SPAN) for follower, gap in enumerate(row)
+        )
         for leader, row in enumerate(rows)
     )

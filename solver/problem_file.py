@@ -57,7 +57,9 @@ def _text(name: str, value: object) -> str:
     return text
 
 
-def _fields(where: str, data: object, known: tuple[str, ...], required: tuple[str, ...] = ()) -> dict[str, Any]:
+def _fields(
+    where: str, data: object, known: tuple[str, ...], required: tuple[str, ...] = ()
+) -> dict[str, Any]:
     """The object's non-null fields. An unknown one is refused: a misspelt limit must not pass unseen."""
     if not isinstance(data, dict):
         raise ProblemError(f"{where} must be a JSON object")

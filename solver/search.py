@@ -12,7 +12,7 @@ from solver.kernel.arrays import COUNTERS, LABEL, MOVE, STATE, WAITING, Array, C
 from solver.model import Plan, timed
 
 UNLIMITED = 2**31 - 1
-NO_CHAINS = Chains(np.empty(0), np.empty((0, 0)), np.empty((0, 0)), 0, 1, 0)
+NO_CHAINS = Chains(np.empty(0), np.empty(0, np.int64), np.empty((0, 0, 0)), np.empty((0, 0, 0)), 0, 1, 0)
 
 
 class Cutoff(NamedTuple):
@@ -25,7 +25,12 @@ class Cutoff(NamedTuple):
 
 class Search:
     def __init__(
-        self, model: Model, effort: Effort, width: int, cutoff: Cutoff | None = None, chains: Chains = NO_CHAINS
+        self,
+        model: Model,
+        effort: Effort,
+        width: int,
+        cutoff: Cutoff | None = None,
+        chains: Chains = NO_CHAINS,
     ) -> None:
         self.model, self.effort, self.chains = model, effort, chains
         flights, classes, rules = len(model.flights), len(model.separation), effort.rules
@@ -106,7 +111,7 @@ class Search:
     def _afford(self, *doubling: Array) -> None:
         space = self.space
         held = (*space.parents, *space.children, space.sets, space.table, space.ranks, space.trail)
-        tables = 4 * self.chains.enter.nbytes
+        tables = 3 * self.chains.enter.nbytes
         if tables + sum(array.nbytes for array in (*held, *doubling, *doubling)) > self.effort.memory_limit:
             raise Stopped("memory")
 

@@ -34,6 +34,7 @@ def solve(
     memory_limit: int = 1_500_000_000,
     front: bool = False,
     start: Sequence[int] | None = None,
+    prefer: Sequence[int] | None = None,
     rules: Rules = ALL_RULES,
     progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
@@ -42,18 +43,22 @@ def solve(
 
     At `time_limit` seconds, at `memory_limit` bytes of search memory, or once `cancelled()` is true, the
     best sequence so far comes back with a lower bound. `start` is a known order, as flight indices: the
-    result is never worse, and departs from it only for a gain. `progress` hears of each better cost or bound.
+    result is never worse. It departs from the order `prefer`, or else from `start`, only for a gain.
+    `progress` hears of each better cost or bound.
     """
     if time_limit is not None and not time_limit >= 0:
         raise ProblemError(f"the time limit must be a number of seconds, not {time_limit}")
-    if start is not None:
-        _check_order(problem, start)
+    known = [order for order in (prefer, start) if order is not None]
+    for order in known:
+        _check_order(problem, order)
     prepare()
     began = perf_counter()
     if not problem.flights:
-        return Result(problem.name, "optimal", 0.0, 0.0, None, 0.0, front=() if front else None, front_complete=front)
+        return Result(
+            problem.name, "optimal", 0.0, 0.0, None, 0.0, front=() if front else None, front_complete=front
+        )
     effort = Effort(rules, inf if time_limit is None else began + time_limit, memory_limit, cancelled)
-    return _Solve(problem, effort, began, start, progress).run(front)
+    return _Solve(problem, effort, began, known, progress).run(front)
 
 
 def schedule(problem: Problem, order: Sequence[int] | None = None) -> tuple[Step, ...]:
@@ -80,7 +85,9 @@ def _places(model: Model, indices: Sequence[int]) -> Array:
 
 
 def _steps(problem: Problem, model: Model, origin: int, plan: Plan) -> tuple[Step, ...]:
-    steps = verified_steps(problem, model.flights["index"][plan.order].tolist(), (plan.times + origin).tolist())
+    steps = verified_steps(
+        problem, model.flights["index"][plan.order].tolist(), (plan.times + origin).tolist()
+    )
     if not isclose(total_cost(steps), plan.cost, rel_tol=1e-9, abs_tol=1e-12):
         raise VerificationError("the search and the check disagree about the cost")
     return steps
@@ -92,12 +99,12 @@ class _Solve:
         problem: Problem,
         effort: Effort,
         began: float,
-        start: Sequence[int] | None,
+        known: list[Sequence[int]],
         progress: Callable[[Progress], None] | None,
     ) -> None:
         self.problem, self.effort, self.began, self.progress = problem, effort, began, progress
         self.model, self.origin = build_model(problem)
-        self.start = None if start is None else _places(self.model, start)
+        self.known = [_places(self.model, order) for order in known]  # The preferred one first.
         self.plan = self._first_plan()
         self.bound = 0.0
         self.proven = False
@@ -120,14 +127,14 @@ class _Solve:
             conflict = find_conflict(proof.args[0], self.effort)
         if not conflict:
             self._catch_up()
-            if self.start is not None and self.plan.feasible:
-                self.plan = steadied(self.model, self.plan, self.start)
+            if self.known and self.plan.feasible:
+                self.plan = steadied(self.model, self.plan, self.known[0])
             self._report()
         return self._result(front, stopped_by, conflict)
 
     def _first_plan(self) -> Plan:
         flights = self.model.flights
-        orders = [np.arange(len(flights))] if self.start is None else [self.start, np.arange(len(flights))]
+        orders = [*self.known, np.arange(len(flights))]
         if len(self.model.by_deadline):
             orders.append(np.argsort(flights["latest"], kind="stable"))
         plans = [timed(self.model, order) for order in orders]
@@ -212,7 +219,9 @@ class _Solve:
             status, reason = "infeasible", describe_conflict(self.problem, conflict)
         elif not self.plan.feasible:
             status, bound = "unknown", self.bound
-            reason = f"{STOP_REASONS[stopped_by or 'time']} came before any sequence that keeps every latest time"
+            reason = (
+                f"{STOP_REASONS[stopped_by or 'time']} came before any sequence that keeps every latest time"
+            )
         else:
             steps = _steps(self.problem, self.model, self.origin, self.plan)
             status, cost = "optimal" if self.proven else "feasible", total_cost(steps)

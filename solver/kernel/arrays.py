@@ -54,6 +54,7 @@ LABEL = _record(
     flight="i4",  # its last flight; NONE once it is dominated
     parent="i4",
     next="i4",  # the next label with the same set
+    tracked="i4",  # the mask of the tracked flights in its set (see chains.py)
 )
 
 
@@ -122,8 +123,9 @@ class Chains(NamedTuple):
     """The completion bound's tables (see chains.py). With no cells, there is no such bound."""
 
     prices: Array
-    enter: Array  # [cell, class]: the cheapest chain that starts with that class, in that cell or later
-    after: Array  # [cell, class]: the cheapest chain behind a flight of that class in that cell
+    bits: Array  # by flight: its bit in a mask if it is tracked, else 0
+    enter: Array  # [cell, class, mask]: the cheapest chain that starts with that class, in that cell or later
+    after: Array  # [cell, class, mask]: the cheapest chain behind a flight of that class in that cell
     origin: int
     step: int
     cells: int

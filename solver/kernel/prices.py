@@ -9,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernel.arrays import Array, Chains, Model
-from solver.kernel.chains import Grid, cheapest_behind, count_uses, fill_chains, fill_gains
+from solver.kernel.chains import Grid, count_uses, fill_chains, fill_gains
 from solver.kernel.costs import cost_at
 from solver.kernel.jit import entry, inline
+
+# These and the factors in `learn` come from a random search over a dozen congested blocks.
+FIRST_BLEND, PATIENCE = 0.2, 4
 
 ASCENT = np.dtype(
     [("bound", "f8"), ("pace", "f8"), ("blend", "f8"), ("failures", "i8"), ("rounds", "i8"), ("work", "i8")]
@@ -24,8 +27,7 @@ class Ascent(NamedTuple):
     ceiling: Array  # by flight: the highest price that the grid allows
     uses: Array
     mean_uses: Array
-    scale: Array
-    knobs: Array
+    scale: Array  # by flight: heavier flights' prices move in larger steps
 
 
 @entry
@@ -46,16 +48,18 @@ def ascend(model: Model, chains: Chains, grid: Grid, ascent: Ascent, target: flo
     state = ascent.state[0]
     pause_at = state.work + work
     while state.work < pause_at and state.bound < target:
-        propose(model, chains, ascent, target)
-        state.work += fill_gains(model, chains, grid) + fill_chains(chains, grid) + 50 * len(ascent.best)
-        bound = count_uses(chains, grid, ascent.uses)
+        propose(chains, ascent, target)
+        state.work += (
+            fill_gains(model, chains, grid) + fill_chains(model, chains, grid, False) + 50 * len(ascent.best)
+        )
+        bound = count_uses(model, chains, grid, ascent.uses)
         for price in chains.prices:
             bound += price
         learn(chains, ascent, bound)
 
 
 @inline
-def propose(model: Model, chains: Chains, ascent: Ascent, target: float) -> None:
+def propose(chains: Chains, ascent: Ascent, target: float) -> None:
     state, step = ascent.state[0], 0.0
     if state.rounds > 0:
         norm = 1e-9
@@ -69,14 +73,14 @@ def propose(model: Model, chains: Chains, ascent: Ascent, target: float) -> None
 
 @inline
 def learn(chains: Chains, ascent: Ascent, bound: float) -> None:
-    state, knobs = ascent.state[0], ascent.knobs
+    state = ascent.state[0]
     agreement, cross, spread = 0.0, 0.0, 1e-12
     for at in range(len(ascent.best)):
         old, new, scale = 1.0 - ascent.mean_uses[at], 1.0 - ascent.uses[at], ascent.scale[at]
         agreement += scale * old * new
         cross += scale * old * (old - new)
         spread += scale * (old - new) ** 2
-    blend = min(max(cross / spread, state.blend * knobs[0]), state.blend) if state.rounds > 0 else 1.0
+    blend = min(max(cross / spread, state.blend * 0.2), state.blend) if state.rounds > 0 else 1.0
     for at in range(len(ascent.best)):
         ascent.mean_uses[at] += blend * (ascent.uses[at] - ascent.mean_uses[at])
     state.rounds += 1
@@ -85,22 +89,19 @@ def learn(chains: Chains, ascent: Ascent, bound: float) -> None:
         for at in range(len(ascent.best)):
             ascent.best[at] = chains.prices[at]
         if agreement >= 0.0:
-            state.pace = min(2.0, state.pace * knobs[1])
+            state.pace = min(2.0, state.pace * 1.02)
     else:
         state.failures += 1
-        if state.failures >= knobs[2]:
-            state.pace, state.failures = max(state.pace * knobs[3], 1e-5), 0
-            state.blend = max(state.blend * knobs[4], knobs[5])
+        if state.failures >= PATIENCE:
+            state.pace, state.failures = state.pace * 0.8, 0
+            state.blend = max(state.blend * 0.9, 0.005)
 
 
 @entry
 def tabulate(model: Model, chains: Chains, grid: Grid) -> None:
     """Fill the tables that the search reads, for `chains.prices`."""
     fill_gains(model, chains, grid)
-    fill_chains(chains, grid)
-    for cell in range(chains.cells):
-        for cls in range(len(grid.jumps)):
-            chains.after[cell, cls] = cheapest_behind(chains, grid, cell, cls)
+    fill_chains(model, chains, grid, True)
 
 
 @entry

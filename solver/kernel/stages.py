@@ -47,7 +47,7 @@ def advance(model: Model, space: Space, chains: Chains, work: int) -> int:
 @inline
 def plant_root(model: Model, space: Space, chains: Chains) -> None:
     state, root, free = space.state[0], space.parents.rows[0], space.parents.free[0]
-    root.cost, root.bound, root.credit, root.key = 0.0, 0.0, 0.0, 0
+    root.cost, root.bound, root.credit, root.key, root.tracked = 0.0, 0.0, 0.0, 0, 0
     for price in chains.prices:
         root.credit += price
     for cls in range(len(free)):
@@ -78,7 +78,8 @@ def expand(model: Model, space: Space, chains: Chains, parent: int) -> bool:
         state.work += 10
         if chains.cells:
             child.credit = label.credit - chains.prices[move.flight]
-            child.bound = child.cost + max(0.0, child.credit + chain_after(chains, flight.cls, move.time))
+            child.tracked = label.tracked | chains.bits[move.flight]
+            child.bound = child.cost + max(0.0, child.credit + chain_after(chains, child, flight.cls))
         if hopeless(model, state, child):
             continue
         free = space.children.free[state.children]
@@ -88,7 +89,7 @@ def expand(model: Model, space: Space, chains: Chains, parent: int) -> bool:
             state.deadlines += 1
             continue
         if chains.cells:
-            child.bound = max(child.bound, child.cost + child.credit + chain_from(chains, free))
+            child.bound = max(child.bound, child.cost + child.credit + chain_from(chains, child, free))
             if hopeless(model, state, child):
                 continue
         child.key = label.key ^ flight_key(move.flight)

@@ -33,7 +33,9 @@ def random_problem(seed, most=7):
         if rng.random() < pins:
             earliest = latest = ready + step * rng.randint(0, 8)
         weight, alpha = rng.choice(weights), rng.choice(alphas)
-        flights.append(Flight(rng.randrange(classes), ready, weight, alpha, slot, earliest, latest, f"F{index}"))
+        flights.append(
+            Flight(rng.randrange(classes), ready, weight, alpha, slot, earliest, latest, f"F{index}")
+        )
     closures = []
     for _ in range(rng.choice([0, 0, 1, 3])):
         start = origin + step * rng.randint(-2, spread + 10) + jitter * rng.randrange(step)

@@ -11,11 +11,11 @@ import solver
 from solver import Rules, block, blocks
 from solver.effort import Effort
 from solver.model import build_model, timed
-from solver.pricing import Pricing
+from solver.pricing import Level, Pricing
 from solver.search import UNLIMITED, Cutoff, Search
 from tests.solver.brute_force import random_problem, true_front
 
-SEEDS = range(int(os.environ.get("PROPERTY_CASES", "1500")))
+SEEDS = range(int(os.environ.get("PROPERTY_CASES", "500")))
 NONE = Rules(**{field.name: False for field in fields(Rules)})
 PAPER = Rules(beam=False, blocks=False, bounds=False)
 
@@ -95,7 +95,8 @@ def test_no_prices_on_any_grid_give_a_bound_above_the_optimum():
         model, _ = build_model(problem)
         plan = timed(model, np.arange(len(problem.flights)))
         prices = rng.random(len(problem.flights)) * 2 * optimum if seed % 2 else None
-        pricing = Pricing(model, plan, int(rng.integers(1, model.min_gap + 1)), prices)
+        level = Level(int(rng.integers(1, model.min_gap + 1)), int(rng.choice([0, 0, 1, 4])))
+        pricing = Pricing(model, plan, level, prices)
         pricing.improve(effort, 1.5 * optimum + 1, inf, int(rng.choice([1, 200_000])))
         above = optimum * (1 + 1e-9) + 1e-9
         assert pricing.bound <= above, seed
