@@ -1,0 +1,1 @@
+"""The Django app: scenarios, flights, budgets and runs. docs/code.md is its map."""

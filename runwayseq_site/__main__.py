@@ -1,0 +1,3 @@
+from runwayseq_site.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,21 @@
+"""The sizes past which the product refuses (docs/formats.md)."""
+
+FLIGHTS = 10_000
+UPLOAD_BYTES = 10 * 2**20
+UNPACKED_BYTES = 100 * 2**20
+# More rows than flights, since a file's arrivals or departures can be left out.
+ROWS = 25_000
+COLUMNS = 256
+WAKE_CLASSES = 150
+SEPARATION_CLASSES = 1_000
+SEPARATION_SECONDS = 86_400
+ROUTE_PAIRS = 5_000
+CLOSURES = 1_000
+SOLVE_SECONDS = 300
+# What the search may hold. The rest of the 2 GB is for the process around it.
+SEARCH_BYTES = 1_500_000_000
+WEIGHT = 100_000
+ALPHA = 4
+TAXI_MINUTES = 180
+SPEED_GROUP = 20
+FIRST_YEAR, LAST_YEAR = 1971, 2199

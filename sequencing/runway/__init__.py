@@ -1,0 +1,1 @@
+"""The rules of the runway and of the budgets. Nothing here touches the database."""
