@@ -1,0 +1,1 @@
+"""The Django project around the `sequencing` app, and the `runwayseq` command."""

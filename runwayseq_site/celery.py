@@ -1,0 +1,23 @@
+"""The Celery app. Redis is only a doorbell (see sequencing/jobs), so nothing here has to be durable."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "runwayseq_site.settings")
+
+from django.conf import settings
+
+app = Celery("runwayseq", broker=settings.REDIS_URL or "memory://", include=["sequencing.tasks"])
+app.conf.update(
+    task_ignore_result=True,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    worker_redirect_stdouts=False,
+    worker_enable_remote_control=False,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_channel_error_retry=True,
+    broker_transport_options={"socket_timeout": 10, "socket_connect_timeout": 3, "socket_keepalive": True},
+)
+app.set_default()

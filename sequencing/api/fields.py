@@ -1,0 +1,77 @@
+"""Fields and serializers that are stricter than Django REST framework's own."""
+
+from datetime import UTC, datetime
+from math import isfinite
+from typing import Any
+
+from drf_spectacular.utils import OpenApiExample, extend_schema_serializer
+from rest_framework import serializers
+
+from sequencing.errors import quoted
+from sequencing.files import days, times
+
+
+class Strict(serializers.Serializer):
+    """Refuses a field that it does not know: a misspelt limit must not pass unseen."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := [name for name in data if name not in self.fields]):
+            raise serializers.ValidationError({name[:64]: "There is no such field." for name in unknown[:20]})
+        return super().to_internal_value(data)
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if isinstance(data, bool) or not isfinite(value := super().to_internal_value(data)):
+            raise serializers.ValidationError("Give a finite number.")
+        return value
+
+
+class Moment(serializers.DateTimeField):
+    """ISO 8601 with an offset, shown in the scenario's zone. Within a scenario, as a file may spell it too."""
+
+    def to_internal_value(self, value: Any) -> datetime:
+        view = self.context["view"]
+        try:
+            if not isinstance(value, str):
+                raise ValueError("give the time as text, such as 2026-04-15T06:05:00+02:00")
+            written = times.parse(value.strip())
+            if written.day and written.zone:
+                return days.on_day(written.day, written, UTC).astimezone(UTC)
+            if not hasattr(view, "typing_span"):
+                raise ValueError(
+                    f"{quoted(value)} needs a date and an offset, as in 2026-04-15T06:05:00+02:00"
+                )
+            return days.typed_time(value, view.scenario.zone, view.typing_span())
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+    def to_representation(self, value: Any) -> str:
+        zone = self.context.get("zone", UTC)
+        moment = (
+            value.astimezone(zone) if isinstance(value, datetime) else datetime.fromtimestamp(value, zone)
+        )
+        return moment.isoformat()
+
+
+def example(value: Any, **options: Any) -> Any:
+    """Decorates a serializer with an example for the schema."""
+    return extend_schema_serializer(examples=[OpenApiExample("Example", value, **options)])
+
+
+class FaultSerializer(serializers.Serializer):
+    field = serializers.CharField(
+        allow_null=True, help_text="A path such as `flights[2].points`, or a file's column."
+    )
+    row = serializers.IntegerField(allow_null=True, help_text="In a file.")
+    message = serializers.CharField()
+
+
+class ErrorSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        # `errors` is also a property of every serializer, so it cannot be declared as an attribute.
+        return {
+            "code": serializers.CharField(),
+            "detail": serializers.CharField(),
+            "errors": FaultSerializer(many=True),
+        }

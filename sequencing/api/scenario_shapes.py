@@ -1,0 +1,137 @@
+"""The JSON of scenarios, flights, closures and imports."""
+
+from typing import Any
+
+from django.db import models
+from rest_framework import serializers
+
+from sequencing.api.fields import Moment, Number, Strict, example
+from sequencing.files.columns import COLUMNS
+from sequencing.files.times import DAY_FIRST, MONTH_FIRST
+from sequencing.models import Closure, Flight, Profile, Scenario
+from sequencing.models.scenarios import Movement
+from sequencing.runway.flights import FIELDS, TEXT_LENGTH
+
+
+class Stored(Strict, serializers.ModelSerializer):
+    serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {
+        models.DateTimeField: Moment,
+        models.FloatField: Number,
+    }
+
+
+class SlotPenaltySerializer(Strict):
+    """P and ω1…ω4: a flight s seconds past its slot costs p × (w1 × s + w2), and past 300 s p × (w3 × s + w4)."""
+
+    p = Number(min_value=0, default=1)
+    w1 = Number(min_value=0, default=0.1)
+    w2 = Number(min_value=0, default=100)
+    w3 = Number(min_value=0, default=1)
+    w4 = Number(min_value=0, default=1000)
+
+
+@example(
+    {"name": "Tuesday morning", "profile": "recat-eu", "time_zone": "America/New_York"}, request_only=True
+)
+class ScenarioSerializer(Stored):
+    profile = serializers.SlugRelatedField("slug", queryset=Profile.objects.all(), required=False)
+    slot_penalty = SlotPenaltySerializer(required=False)
+    published_run = serializers.IntegerField(source="published_id", read_only=True, allow_null=True)
+
+    class Meta:
+        model = Scenario
+        read_only_fields = ["frozen_until"]
+        extra_kwargs = {"date": {"required": False}}
+        fields = [
+            *("id", "name", "profile", "time_zone", "date", "state", "archived", "taxi_minutes"),
+            *(
+                "alpha",
+                "slot_penalty",
+                "time_limit",
+                "auto_solve",
+                "priorities_close_at",
+                "protection_minutes",
+            ),
+            *("max_alpha", "min_share", "max_share", "frozen_until", "published_run"),
+        ]
+
+    def to_representation(self, scenario: Scenario) -> dict[str, Any]:
+        self.context["zone"] = scenario.zone
+        return super().to_representation(scenario)
+
+
+@example({"name": "Tuesday morning, with fog"})
+class CopySerializer(Strict):
+    name = serializers.CharField(max_length=100, default="", allow_blank=True)
+
+
+@example({"until": "2013-04-15T06:30:00-04:00"})
+class FreezeSerializer(Strict):
+    until = Moment(allow_null=True, help_text="Null lifts the freeze.")
+
+
+class AirlineCode(serializers.CharField):
+    def to_representation(self, airline: Any) -> str:
+        return airline.code
+
+
+@example(
+    {"callsign": "UAL1545", "aircraft_type": "B738", "route": "WEST", "tobt": "2013-04-15T06:15:00-04:00"},
+    request_only=True,
+)
+class FlightSerializer(Stored):
+    """Give `ready`, or `tobt`. Set `cancelled`, `pinned_at` or `gone_at` as the day goes on."""
+
+    airline = AirlineCode(
+        required=False, allow_blank=True, max_length=TEXT_LENGTH, help_text="Else the callsign's."
+    )
+    ready = Moment(required=False)
+
+    class Meta:
+        model = Flight
+        fields = ["id", *FIELDS]
+
+
+@example({"start": "2013-04-15T06:30:00-04:00", "end": "2013-04-15T07:00:00-04:00"}, request_only=True)
+class ClosureSerializer(Stored):
+    class Meta:
+        model = Closure
+        fields = ["id", "start", "end", "reason"]
+
+
+class MappingSerializer(Strict):
+    columns = serializers.DictField(
+        child=serializers.ChoiceField(list(COLUMNS), allow_blank=True), required=False
+    )
+    values = serializers.DictField(
+        child=serializers.DictField(child=serializers.CharField(max_length=TEXT_LENGTH)), required=False
+    )
+    keep = serializers.ChoiceField(Movement.choices, allow_blank=True, required=False)
+    date_order = serializers.ChoiceField([DAY_FIRST, MONTH_FIRST], allow_blank=True, required=False)
+    day_starts = serializers.CharField(max_length=10, allow_blank=True, required=False)
+
+
+class ImportSerializer(Strict):
+    file = serializers.FileField(
+        allow_empty_file=True, help_text="CSV, TSV, XLSX, Milan text or a problem file."
+    )
+    dry_run = serializers.BooleanField(default=False, help_text="Only say what would change.")
+    mapping = serializers.CharField(
+        required=False,
+        allow_blank=True,
+        help_text='JSON, as in {"columns": {"planed_time": "tobt"}, "values": {"movement": {"S": "departure"}}, '
+        '"keep": "departure", "date_order": "day-first", "day_starts": "04:00"}. Else the one last used for this header.',
+    )
+
+
+@example(
+    {"dry_run": False, "flights": 90, "added": 90, "changed": 0, "removed": 0, "unchanged": 0, "warnings": []}
+)
+class ImportResultSerializer(serializers.Serializer):
+    dry_run = serializers.BooleanField()
+    flights = serializers.IntegerField()
+    added = serializers.IntegerField()
+    changed = serializers.IntegerField()
+    removed = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    warnings = serializers.ListField(child=serializers.CharField())

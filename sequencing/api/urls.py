@@ -1,0 +1,30 @@
+from django.contrib.auth.decorators import login_not_required
+from django.urls import path
+from django.views.generic import TemplateView
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.routers import SimpleRouter
+
+from sequencing.api import priorities, reference, runs, scenarios
+
+app_name = "api"
+IN_SCENARIO = "scenarios/<int:scenario_id>/"
+
+router = SimpleRouter(use_regex_path=False)
+router.register("scenarios", scenarios.ScenarioView, "scenario")
+router.register(IN_SCENARIO + "flights", scenarios.FlightView, "flight")
+router.register(IN_SCENARIO + "closures", scenarios.ClosureView, "closure")
+router.register(IN_SCENARIO + "budgets", priorities.BudgetView, "budget")
+router.register(IN_SCENARIO + "priorities", priorities.PriorityView, "priorities")
+router.register(IN_SCENARIO + "runs", runs.ScenarioRunView, "scenario-run")
+router.register("runs", runs.RunView, "run")
+router.register("solve", runs.SolveView, "solve")
+router.register("airlines", reference.AirlineView, "airline")
+router.register("profiles", reference.ProfileView, "profile")
+router.register("aircraft-types", reference.AircraftTypeView, "aircraft-type")
+
+urlpatterns = [
+    *router.urls,
+    path(IN_SCENARIO + "published/", runs.PublishedView.as_view({"get": "retrieve"}), name="published"),
+    path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="schema"),
+    path("docs/", login_not_required(TemplateView.as_view(template_name="api_docs.html")), name="docs"),
+]

@@ -1,0 +1,104 @@
+"""Loading the demo: a Newark day, and its morning with the runway shut and two airlines' priorities set."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from sequencing import selectors
+from sequencing.files.reader import open_file
+from sequencing.files.reading import Mapping
+from sequencing.jobs.attempt import attempt
+from sequencing.models import Airline, Budget, Run, Scenario, State
+from sequencing.services import accounts, budgets, imports, priorities, runs, scenarios
+
+FOLDER = Path(__file__).parent
+MORNING, DAY = "Newark morning, runway shut 06:30–07:00", "Newark, the whole day"
+NAMES = {
+    "AAL": "American Airlines",
+    "ASA": "Alaska Airlines",
+    "ASQ": "ExpressJet",
+    "AWE": "US Airways",
+    "DAL": "Delta Air Lines",
+    "EDV": "Endeavor Air",
+    "ENY": "Envoy Air",
+    "JBU": "JetBlue",
+    "SWA": "Southwest Airlines",
+    "UAL": "United Airlines",
+    "VRD": "Virgin America",
+}
+PROTECTED = {"UAL": 2, "ASQ": 2}
+
+
+def load_once() -> dict[str, str]:
+    """The demo's logins. They are kept in the data folder, so that each start can print them."""
+    record = settings.DATA_DIR / "demo-logins.json"
+    logins = json.loads(record.read_text()) if record.exists() else {}
+    if not record.exists() or not User.objects.exists():
+        with transaction.atomic():
+            logins = _load()
+            record.touch(mode=0o600)
+            record.write_text(json.dumps(logins))
+    hashes = dict(User.objects.filter(username__in=logins).values_list("username", "password"))
+    return {
+        name: login["password"] if hashes[name] == login["hash"] else "(as you set it)"
+        for name, login in logins.items()
+        if name in hashes
+    }
+
+
+def newark(name: str, file: str) -> Scenario:
+    scenario = scenarios.create({"name": name, "time_zone": "America/New_York", "state": State.OPEN})
+    imports.apply(scenario, open_file((FOLDER / file).read_bytes(), file), Mapping())
+    return scenario
+
+
+def shut_morning() -> Scenario:
+    scenario = newark(MORNING, "newark-morning.csv")
+    start, end = (datetime(2013, 4, 15, *clock, tzinfo=scenario.zone) for clock in ((6, 30), (7, 0)))
+    scenarios.add_closure(scenario, start, end, "Runway inspection")
+    return scenario
+
+
+def _load() -> dict[str, dict[str, str]]:
+    day, morning = newark(DAY, "newark-2013-04-15.csv"), shut_morning()
+    logins = {"admin": _login("admin", {"is_admin": True})}
+    for airline in Airline.objects.filter(budgets__scenario=day):
+        accounts.save_airline(airline, {"name": airline.name or NAMES.get(airline.code, "")})
+        logins[airline.code.lower()] = _login(airline.code.lower(), {"airlines": [airline]})
+    admin = User.objects.get(username="admin")
+    runs.publish(_solved(day), admin)
+    _solved(morning)
+    for code, count in PROTECTED.items():
+        _protect_worst(morning.budgets.get(airline__code=code), count)
+    runs.publish(_solved(morning), admin)
+    return logins
+
+
+def _login(name: str, roles: dict) -> dict[str, str]:
+    """A user who is there already is left alone."""
+    if User.objects.filter(username=name).exists():
+        return {"password": "", "hash": ""}
+    user, password = accounts.create_user({"username": name, **roles})
+    return {"password": password, "hash": user.password}
+
+
+def _solved(scenario: Scenario) -> Run:
+    run = runs.request_run(scenario, None)
+    attempt(run.pk)
+    return Run.objects.get(pk=run.pk)
+
+
+def _protect_worst(budget: Budget, count: int) -> None:
+    expected = selectors.expected_times(budget.scenario)
+    by_delay = sorted(
+        budgets.fleet(budget), key=lambda flight: flight.ready.timestamp() - expected[flight.pk]
+    )
+    wishes: dict[int, priorities.Wish] = {}
+    for flight in by_delay[:count]:
+        moves = priorities.propose(budget, wishes, flight.pk)
+        wishes |= {move.flight: priorities.Wish(move.points) for _, _, move in moves}
+    priorities.save(budget, budget.version, wishes, User.objects.get(username=budget.airline.code.lower()))

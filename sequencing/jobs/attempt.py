@@ -1,0 +1,122 @@
+"""One worker's attempt at one run: claim it, keep its heartbeat, solve it and store the result."""
+
+import logging
+import threading
+import traceback
+import uuid
+from time import monotonic, sleep
+from typing import Any
+
+from django.db import Error as DatabaseError
+from django.db import close_old_connections, connection
+from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Now
+
+from sequencing.errors import Refused
+from sequencing.jobs import solving, waiting
+from sequencing.models import Run, RunState
+from sequencing.models.runs import gap_of
+from sequencing.services.locking import locked
+from sequencing.services.runs import take_snapshot
+from solver import ProblemError, Progress
+
+log = logging.getLogger(__name__)
+
+BEAT_SECONDS = 0.25
+STORE_FOR_SECONDS = 30
+BUG = "The solver met an error of its own. The worker's log has the details."
+
+
+def attempt(run_id: int) -> None:
+    try:
+        if not connection.in_atomic_block:
+            close_old_connections()
+        claim = uuid.uuid4()
+        due = Run.objects.filter(Q(due_at=None) | Q(due_at__lte=Now()), pk=run_id, state=RunState.QUEUED)
+        if due.update(
+            state=RunState.RUNNING,
+            claim=claim,
+            attempts=F("attempts") + 1,
+            heartbeat_at=Now(),
+            started_at=Now(),
+        ):
+            _Attempt(Run.objects.filter(pk=run_id, claim=claim, state=RunState.RUNNING), run_id).make()
+    except DatabaseError as error:
+        log.warning(
+            "Run %s is left to the sweeper, since the database failed (%s)", run_id, type(error).__name__
+        )
+        connection.close()
+
+
+class _Attempt:
+    def __init__(self, claimed: QuerySet[Run], run_id: int) -> None:
+        self.claimed, self.run_id = claimed, run_id  # `claimed` is empty once the claim is lost.
+        self.lost, self.over = threading.Event(), threading.Event()
+        self.progress: dict[str, Any] | None = None
+        self.began = monotonic()
+
+    def make(self) -> None:
+        log.info("Run %s started", self.run_id)
+        threading.Thread(target=self._beat, name=f"heartbeat-{self.run_id}", daemon=True).start()
+        try:
+            result = self._solve()
+            stored = result is not None and not self.lost.is_set() and self._store(result)
+        finally:
+            self.over.set()
+        ending = (
+            result["state"] if result and stored else "dropped, as it was cancelled, deleted or taken over"
+        )
+        log.info("Run %s %s after %.2f s", self.run_id, ending, monotonic() - self.began)
+        waiting.announce()
+
+    def _solve(self) -> dict[str, Any] | None:
+        try:
+            run = self.claimed.defer(None).first()
+            if run is None:
+                return None
+            if run.input is None and run.scenario:
+                with locked(run.scenario) as scenario:
+                    take_snapshot(run, scenario)
+                    self.claimed.update(
+                        input=run.input, revision=run.revision, priorities_revision=run.priorities_revision
+                    )
+            return {"state": RunState.DONE} | solving.solve(run, self._hear, self.lost.is_set)
+        except DatabaseError:
+            raise
+        except (Refused, ProblemError) as error:
+            return {"state": RunState.FAILED, "message": str(error)}
+        except MemoryError:
+            return {"state": RunState.FAILED, "message": "The worker ran out of memory."}
+        except Exception as error:
+            # Without the error's own text, which might quote priorities.
+            frames = "".join(traceback.format_tb(error.__traceback__))
+            log.error("Run %s raised %s\n%s", self.run_id, type(error).__name__, frames)
+            return {"state": RunState.FAILED, "message": BUG}
+
+    def _hear(self, phase: str, news: Progress) -> None:
+        gap = None if news.cost is None else gap_of(news.cost, news.lower_bound)
+        self.progress = {"phase": phase, "cost": news.cost, "lower_bound": news.lower_bound, "gap": gap}
+
+    def _beat(self) -> None:
+        while not self.over.wait(BEAT_SECONDS):
+            seconds = round(monotonic() - self.began, 2)
+            news = {"progress": self.progress | {"seconds": seconds}} if self.progress else {}
+            try:
+                if not self.claimed.update(heartbeat_at=Now(), **news):
+                    self.lost.set()
+                    break
+            except DatabaseError:
+                connection.close()
+        connection.close()
+
+    def _store(self, result: dict[str, Any]) -> bool:
+        """One UPDATE, so all or nothing. It is tried again, so that a dropped connection does not waste the solve."""
+        seconds, until = monotonic() - self.began, monotonic() + STORE_FOR_SECONDS
+        while True:
+            try:
+                return bool(self.claimed.update(**result, seconds=seconds, finished_at=Now(), progress=None))
+            except DatabaseError:
+                if monotonic() > until:
+                    raise
+                connection.close()
+                sleep(0.5)

@@ -1,0 +1,75 @@
+"""Whether the database, the broker and the workers answer."""
+
+import os
+import socket
+from collections import Counter
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
+from django.db.models.functions import Now
+
+from sequencing.jobs import doorbell
+from sequencing.models import Run, RunState, Worker
+from sequencing.models.runs import LANES
+
+SIGN_EVERY_SECONDS = 2
+ALIVE_FOR = timedelta(seconds=7)
+
+
+def _name(lane: str) -> str:
+    return f"{socket.gethostname()[:150]}:{os.getpid()}:{lane}"
+
+
+def sign_in(lane: str) -> None:
+    if not Worker.objects.filter(name=_name(lane)).update(seen_at=Now()):
+        Worker.objects.create(name=_name(lane), lane=lane, seen_at=Now())
+
+
+def sign_out(lane: str) -> None:
+    Worker.objects.filter(name=_name(lane)).delete()
+
+
+def live_lanes() -> Counter[str]:
+    return Counter(Worker.objects.filter(seen_at__gt=Now() - ALIVE_FOR).values_list("lane", flat=True))
+
+
+@dataclass
+class Health:
+    database: bool
+    broker: bool | None  # None where the worker is inside the server, and there is no broker
+    workers: dict[str, int]
+    queued: int
+
+    @property
+    def worker(self) -> bool:
+        return all(self.workers.values())
+
+    @property
+    def ok(self) -> bool:
+        return self.database and self.broker is not False and self.worker
+
+
+def check() -> Health:
+    broker = doorbell.broker_answers() if settings.REDIS_URL else None
+    try:
+        lanes, queued = live_lanes(), Run.objects.filter(state=RunState.QUEUED).count()
+    except DatabaseError:
+        connection.close()
+        return Health(False, broker, dict.fromkeys(LANES, 0), 0)
+    return Health(True, broker, {lane: lanes[lane] for lane in LANES}, queued)
+
+
+def waiting_for(run: Run, lanes: Counter[str]) -> str:
+    """What a queued run is waiting for, in words."""
+    if run.state != RunState.QUEUED:
+        return ""
+    if run.lane not in lanes:
+        return "Waiting: no worker is running. The run is kept, and starts when one is."
+    if run.due_at and not run.sent_at:
+        return "Waiting a moment for further saves."
+    if settings.REDIS_URL and not run.sent_at and not run.attempts:
+        return "Waiting: Redis does not answer. The run is kept, and starts when it is back."
+    return "Waiting for a free worker."

@@ -1,0 +1,54 @@
+"""Solving each kind of run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import solver
+from sequencing import limits, selectors
+from sequencing.errors import Conflict
+from sequencing.models import Run, RunKind
+from sequencing.runway.outcome import Outcome
+from sequencing.runway.planning import Planner, Report
+from sequencing.runway.points import Priority
+
+
+def solve(run: Run, report: Report, cancelled: Callable[[], bool]) -> dict[str, Any]:
+    """The values of the run's result columns."""
+    assert run.input is not None
+    if run.kind == RunKind.PROBLEM:
+        result = solver.solve(
+            solver.problem_from_dict(run.input["problem"]),
+            time_limit=run.input["time_limit"],
+            memory_limit=limits.SEARCH_BYTES,
+            front=run.input["front"],
+            progress=lambda news: report("solving", news),
+            cancelled=cancelled,
+        )
+        return _columns(result.status, result.cost, result.lower_bound, result.reason or "", result.to_dict())
+    outcome = _outcome(run, Planner(selectors.snapshot_of(run), report, cancelled))
+    cost = outcome.timings["final"].cost if outcome.timings else None
+    bound = cost if outcome.status == "optimal" else outcome.lower_bound
+    return _columns(outcome.status, cost, bound, outcome.reason, outcome.to_dict())
+
+
+def _outcome(run: Run, planner: Planner) -> Outcome:
+    source = run.source
+    known = selectors.outcome_of(source) if source else None
+    if run.kind == RunKind.PREVIEW:
+        current = source is not None and source.priorities_revision == run.priorities_revision
+        return planner.preview(proposal_of(run), known, current)
+    if run.kind == RunKind.TRADE_OFF:
+        if known is None:
+            raise Conflict("The run that this trade-off belongs to is gone.")
+        return planner.trade_off(known)
+    return planner.plan()
+
+
+def proposal_of(run: Run) -> dict[int, Priority]:
+    return {key: Priority(*priority) for key, *priority in (run.input or {}).get("proposal", [])}
+
+
+def _columns(
+    status: str, cost: float | None, bound: float | None, message: str, output: dict
+) -> dict[str, Any]:
+    return {"status": status, "cost": cost, "lower_bound": bound, "message": message, "output": output}

@@ -1,0 +1,25 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+
+import solver
+from sequencing.demo import loading
+from sequencing.management.commands import serve
+from sequencing.management.starting import migrate
+
+
+class Command(serve.Command):
+    help = "Load the demo once, and serve it on this machine alone, with a worker inside."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default: 8000")
+
+    def handle(self, *_: Any, port: int, **options: Any) -> None:
+        settings.REDIS_URL = ""
+        migrate()
+        solver.prepare()
+        lines = [f"  {name:<8}{password}" for name, password in loading.load_once().items()]
+        self.serve(
+            "127.0.0.1", port, "\n".join(["", "Log in as the airport's admin, or as an airline:", *lines])
+        )

@@ -1,0 +1,26 @@
+from sequencing.models.accounts import Airline, Token
+from sequencing.models.budgets import Budget, BudgetEvent
+from sequencing.models.imports import Receipt, SavedMapping, Upload
+from sequencing.models.rules import AircraftType, Profile
+from sequencing.models.runs import Run, RunKind, RunState, Worker
+from sequencing.models.scenarios import Closure, Flight, Scenario, State
+
+__all__ = [
+    "AircraftType",
+    "Airline",
+    "Budget",
+    "BudgetEvent",
+    "Closure",
+    "Flight",
+    "Profile",
+    "Receipt",
+    "Run",
+    "RunKind",
+    "RunState",
+    "SavedMapping",
+    "Scenario",
+    "State",
+    "Token",
+    "Upload",
+    "Worker",
+]

@@ -1,0 +1,218 @@
+"""A scenario, with its flights and closures."""
+
+import datetime
+from dataclasses import asdict
+from math import isfinite
+from zoneinfo import ZoneInfo
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+
+from sequencing import limits
+from sequencing.errors import quoted
+from sequencing.models.accounts import Airline
+from sequencing.models.rules import Profile
+from sequencing.runway.clock import zone_names
+from sequencing.runway.flights import (
+    ARRIVAL,
+    DEFAULT_TAXI_MINUTES,
+    DEPARTURE,
+    FIELDS,
+    TEXT_LENGTH,
+    FlightData,
+)
+from sequencing.runway.points import Priority, Range, points_range, starting_points
+from solver import ProblemError, SlotPenalty
+
+
+def finite(value: float) -> None:
+    if not isfinite(value):
+        raise ValidationError("Give a finite number.")
+
+
+def between(low: float, high: float) -> list:
+    return [finite, MinValueValidator(low), MaxValueValidator(high)]
+
+
+def known_zone(name: str) -> None:
+    if name not in zone_names():
+        raise ValidationError(f"{quoted(name)} is not a time zone. Use a name such as Europe/Zurich or UTC.")
+
+
+def usual_penalty() -> dict[str, float]:
+    return asdict(SlotPenalty())
+
+
+def valid_penalty(values: dict[str, float]) -> None:
+    try:
+        SlotPenalty(**values)
+    except ProblemError as error:
+        raise ValidationError(str(error)) from None
+
+
+class State(models.TextChoices):
+    DRAFT = "draft"
+    OPEN = "open"
+    CLOSED = "closed"
+
+
+class Movement(models.TextChoices):
+    DEPARTING = DEPARTURE, "Departure"
+    ARRIVING = ARRIVAL, "Arrival"
+
+
+class Scenario(models.Model):
+    name = models.CharField(max_length=120)
+    profile = models.ForeignKey(Profile, models.PROTECT, related_name="scenarios")
+    time_zone = models.CharField(max_length=64, default="UTC", validators=[known_zone])
+    date = models.DateField(
+        help_text="The day of times that are written without a date.",
+        validators=[
+            MinValueValidator(datetime.date(limits.FIRST_YEAR, 1, 1)),
+            MaxValueValidator(datetime.date(limits.LAST_YEAR, 1, 1)),
+        ],
+    )
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
+    archived = models.BooleanField(default=False)
+    taxi_minutes = models.FloatField(
+        default=DEFAULT_TAXI_MINUTES,
+        validators=between(0, limits.TAXI_MINUTES),
+        help_text="For departures that give no taxi time of their own.",
+    )
+
+    alpha = models.FloatField(
+        default=1,
+        validators=between(1, limits.ALPHA),
+        help_text="1 counts every minute alike. Above 1, long delays cost extra.",
+    )
+    slot_penalty = models.JSONField(default=usual_penalty, validators=[valid_penalty])
+    time_limit = models.FloatField(
+        default=10,
+        validators=between(0.1, limits.SOLVE_SECONDS),
+        help_text="Seconds for a run. At the limit it gives its best sequence, and how close that is.",
+    )
+    auto_solve = models.BooleanField(default=False, help_text="A burst of saves makes one run.")
+
+    priorities_close_at = models.DateTimeField(null=True, blank=True)
+    protection_minutes = models.FloatField(
+        null=True,
+        blank=True,
+        default=5,
+        validators=between(0, 1440),
+        help_text="The most that priorities may push back a flight whose airline did not lower it. Empty: no limit.",
+    )
+    max_alpha = models.FloatField(
+        default=2, validators=between(1, limits.ALPHA), help_text="The steepest curve that staff may choose."
+    )
+    min_share = models.FloatField(
+        default=0.25, validators=between(0, 1), help_text="Times its starting points."
+    )
+    max_share = models.FloatField(
+        default=4, validators=between(1, 100), help_text="Times its starting points."
+    )
+
+    frozen_until = models.DateTimeField(null=True, blank=True)
+    published = models.ForeignKey("Run", models.SET_NULL, null=True, blank=True, related_name="+")
+    # A run is out of date once either has moved on. The neutral sequence rests on the first alone.
+    revision = models.PositiveBigIntegerField(default=0)
+    priorities_revision = models.PositiveBigIntegerField(default=0)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
+    def takes_priorities(self) -> bool:
+        in_time = self.priorities_close_at is None or timezone.now() < self.priorities_close_at
+        return self.state == State.OPEN and in_time and not self.archived
+
+
+class Flight(models.Model):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="flights")
+    position = models.PositiveIntegerField()  # in the file, which breaks ties in first come, first served
+    callsign = models.CharField(max_length=TEXT_LENGTH)
+    airline = models.ForeignKey(Airline, models.PROTECT, related_name="flights")
+    movement = models.CharField(max_length=10, choices=Movement, default=DEPARTURE)
+    aircraft_type = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    wake = models.CharField(max_length=TEXT_LENGTH, blank=True, help_text="Empty: that of the aircraft type.")
+    route = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    speed_group = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(limits.SPEED_GROUP)],
+        help_text="Higher is faster.",
+    )
+    destination = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    ready = models.DateTimeField()
+    tobt = models.DateTimeField(null=True, blank=True)
+    taxi_minutes = models.FloatField(null=True, blank=True, validators=between(0, limits.TAXI_MINUTES))
+    ctot = models.DateTimeField(null=True, blank=True)
+    weight = models.FloatField(default=1, validators=between(0, limits.WEIGHT))
+    alpha = models.FloatField(null=True, blank=True, validators=between(1, limits.ALPHA))
+    slot_start = models.DateTimeField(null=True, blank=True)
+    slot_end = models.DateTimeField(null=True, blank=True)
+    earliest = models.DateTimeField(null=True, blank=True)
+    latest = models.DateTimeField(null=True, blank=True)
+    pinned_at = models.DateTimeField(null=True, blank=True)
+    frozen = models.BooleanField(default=False)  # whether the pin came from a freeze, and goes with it
+    gone_at = models.DateTimeField(null=True, blank=True)
+    cancelled = models.BooleanField(default=False)
+
+    # The airline's secret. Null stands for the starting value.
+    points = models.PositiveBigIntegerField(null=True, blank=True)
+    curve = models.FloatField(null=True, blank=True)
+    lowered = models.BooleanField(default=False)  # by the airline itself, which gives up the protection
+
+    class Meta:
+        ordering = ["position", "id"]
+        indexes = [models.Index(fields=["scenario", "airline"])]
+
+    def __str__(self) -> str:
+        return self.callsign
+
+    def data(self, airline_code: str | None = None) -> FlightData:
+        values = {name: getattr(self, name) for name in FIELDS if name != "airline"}
+        return FlightData(airline=airline_code or self.airline.code, **values)
+
+    def base_alpha(self, scenario: Scenario) -> float:
+        return self.alpha or scenario.alpha
+
+    def priority(self, scenario: Scenario) -> Priority:
+        points = starting_points(self.weight) if self.points is None else self.points
+        return Priority(points, self.curve or self.base_alpha(scenario), self.lowered)
+
+    def set_priority(self, scenario: Scenario, priority: Priority) -> None:
+        self.points = None if priority.points == starting_points(self.weight) else priority.points
+        self.curve = None if priority.alpha == self.base_alpha(scenario) else priority.alpha
+        self.lowered = priority.lowered and priority.points < starting_points(self.weight)
+
+    def points_range(self, scenario: Scenario) -> Range:
+        return points_range(self.weight, scenario.min_share, scenario.max_share)
+
+    def alpha_range(self, scenario: Scenario) -> tuple[float, float]:
+        return self.base_alpha(scenario), max(self.base_alpha(scenario), scenario.max_alpha)
+
+
+class Closure(models.Model):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="closures")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    reason = models.CharField(max_length=120, blank=True)
+
+    class Meta:
+        ordering = ["start", "id"]
+        constraints = [
+            models.CheckConstraint(condition=models.Q(end__gt=models.F("start")), name="closure_has_length")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.start} to {self.end}"

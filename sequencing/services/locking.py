@@ -1,0 +1,37 @@
+"""One writer at a time in each scenario, and the checks that every service shares."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models, transaction
+
+from sequencing.errors import Conflict, Fault, Refused
+from sequencing.models import Scenario
+
+
+@contextmanager
+def locked(scenario: Scenario) -> Iterator[Scenario]:
+    """A transaction that holds the scenario, freshly read. On SQLite the transaction itself is the lock."""
+    with transaction.atomic():
+        try:
+            scenario.refresh_from_db(from_queryset=Scenario.objects.select_for_update(no_key=True))
+        except Scenario.DoesNotExist:
+            raise Conflict("The scenario has just been deleted.") from None
+        yield scenario
+
+
+def outdate_runs(scenario: Scenario) -> None:
+    scenario.revision += 1
+    scenario.save(update_fields=["revision"])
+
+
+def assign(row: models.Model, values: dict[str, Any], unchecked: tuple[str, ...] = ()) -> None:
+    """Set the values and validate the row."""
+    for name, value in values.items():
+        setattr(row, name, value)
+    try:
+        row.full_clean(exclude=unchecked, validate_constraints=False)
+    except ValidationError as error:
+        Refused.if_any([Fault(text, name) for name, texts in error.message_dict.items() for text in texts])

@@ -1,0 +1,141 @@
+"""An airline's priorities: checking, saving and previewing them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from sequencing import selectors
+from sequencing.errors import Conflict, Fault, Refused, Stale
+from sequencing.models import Budget, BudgetEvent, Flight, Run, Scenario, State
+from sequencing.runway.clock import clock
+from sequencing.runway.points import Candidate, Move, Priority, protect
+from sequencing.services import budgets, runs
+from sequencing.services.locking import locked
+
+
+class Wish(NamedTuple):
+    """What is asked for one flight. None is the starting value."""
+
+    points: int | None = None
+    alpha: float | None = None
+
+
+Wishes = Mapping[int, Wish]
+
+
+class Closed(Conflict):
+    code = "closed"
+
+
+def why_closed(scenario: Scenario) -> str | None:
+    if scenario.takes_priorities:
+        return None
+    if scenario.state == State.OPEN and scenario.priorities_close_at and not scenario.archived:
+        deadline = scenario.priorities_close_at.astimezone(scenario.zone)
+        return f"The deadline for priorities passed at {clock(deadline, scenario.zone, True)} on {deadline:%d %b}."
+    state = (
+        "archived" if scenario.archived else "still a draft" if scenario.state == State.DRAFT else "closed"
+    )
+    return f"The scenario is {state}, so it takes no priorities."
+
+
+def checked(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Priority]:
+    """Each flight's priority under `wishes`, if all are allowed and the budget covers them."""
+    scenario, priorities = budget.scenario, []
+    faults = [
+        Fault(f"Flight {key} is not among {budget.airline.code}'s flights in this scenario.", "flights")
+        for key in sorted(wishes.keys() - {flight.pk for flight in flights})
+    ]
+    for flight in flights:
+        now, limit, (low, high) = (
+            flight.priority(scenario),
+            flight.points_range(scenario),
+            flight.alpha_range(scenario),
+        )
+        wish = wishes.get(flight.pk, Wish(now.points, now.alpha) if flight.gone_at else Wish())
+        points = limit.start if wish.points is None else wish.points
+        alpha = low if wish.alpha is None else wish.alpha
+        if flight.gone_at and (points, alpha) != now[:2]:
+            faults.append(
+                Fault(f"{flight.callsign} has gone, so its {now.points} points are spent.", "points")
+            )
+        if not limit.least <= points <= limit.most:
+            faults.append(
+                Fault(f"{flight.callsign} can have {limit.least} to {limit.most} points.", "points")
+            )
+        if not low <= alpha <= high:
+            faults.append(Fault(f"{flight.callsign} can have an exponent of {low:g} to {high:g}.", "alpha"))
+        # Points that a cut in the budget took were not lowered by the airline, so the protection stays.
+        lowered = now.lowered if points == now.points else points < limit.start
+        priorities.append(Priority(points, alpha, lowered))
+    Refused.if_any(faults)
+    if (over := sum(priority.points for priority in priorities) - budget.budget) > 0:
+        raise Refused(
+            f"That is {over:,} points over the budget of {budget.budget:,}. Lower another flight.", "flights"
+        )
+    return priorities
+
+
+def _read_again(budget: Budget, version: int | None) -> None:
+    scenario = budget.scenario
+    budget.refresh_from_db()
+    budget.scenario = scenario
+    if version is not None and version != budget.version:
+        event = budget.events.exclude(kind=BudgetEvent.Kind.GRANT).first()
+        what = "These priorities have changed"
+        if event:
+            when = clock(event.at.replace(second=0), scenario.zone, named=True)
+            what = (
+                f"{event.user} saved other priorities" if event.user else "These priorities were scaled back"
+            )
+            what += f" at {when}"
+        raise Stale(f"{what}, after you loaded them. Nothing was saved.", "version")
+
+
+def save(budget: Budget, version: int, wishes: Wishes, user: User) -> Budget:
+    """Flights left out of `wishes` return to their start."""
+    with locked(budget.scenario) as scenario:
+        if reason := why_closed(scenario):
+            raise Closed(f"{reason} Nothing was saved.")
+        _read_again(budget, version)
+        flights = budgets.fleet(budget)
+        priorities = checked(budget, flights, wishes)
+        changes = budgets.apply(scenario, flights, priorities)
+        budget.spent = sum(priority.points for priority in priorities)
+        budget.version, budget.submitted_at, budget.notice = budget.version + 1, timezone.now(), ""
+        budget.save()
+        budget.events.create(kind=BudgetEvent.Kind.SAVE, user=user.username, changes=changes)
+        if changes and scenario.auto_solve:
+            runs.request_soon(scenario)
+    return budget
+
+
+def preview(budget: Budget, wishes: Wishes, user: User) -> Run:
+    with locked(budget.scenario):
+        _read_again(budget, None)
+        flights = budgets.fleet(budget)
+        priorities = checked(budget, flights, wishes)
+        proposal = {flight.pk: priority for flight, priority in zip(flights, priorities, strict=True)}
+        return runs.request_preview(budget, proposal, user)
+
+
+def propose(budget: Budget, wishes: Wishes, target: int) -> list[tuple[Flight, int, Move]]:
+    """How to protect one flight: each flight to change, its points now, and its move."""
+    scenario, fleet = budget.scenario, budgets.fleet(budget)
+    priorities = checked(budget, fleet, wishes)
+    expected = selectors.expected_times(scenario)
+    candidates = {}
+    for flight, priority in zip(fleet, priorities, strict=True):
+        ready, slot = int(flight.ready.timestamp()), bool(flight.ctot or flight.slot_end)
+        if not flight.gone_at:
+            limit = flight.points_range(scenario)
+            candidates[flight.pk] = Candidate(
+                priority.points, limit, ready, expected.get(flight.pk, ready), slot
+            )
+    if target not in candidates:
+        raise Refused(f"Flight {target} is not among {budget.airline.code}'s waiting flights.", "flight")
+    by_id = {flight.pk: flight for flight in fleet}
+    moves = protect(target, candidates, budget.budget - sum(priority.points for priority in priorities))
+    return [(by_id[move.flight], candidates[move.flight].points, move) for move in moves]

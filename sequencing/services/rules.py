@@ -1,0 +1,137 @@
+"""Separation profiles and aircraft types. No edit may leave a stored flight without a rule."""
+
+from itertools import count, product
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+from django.utils.text import slugify
+
+from sequencing import selectors
+from sequencing.errors import Conflict, Fault, Refused
+from sequencing.files import values as cells
+from sequencing.models import AircraftType, Flight, Profile, Scenario
+from sequencing.runway.separation import NoRule, Separations, table_name
+from sequencing.services.locking import assign, locked, outdate_runs
+
+
+def require_rules_for(scenario: Scenario, field: str) -> None:
+    separations, types = scenario.profile.separations, selectors.types()
+    examples = {
+        row[:3]: row[3]
+        for row in scenario.flights.values_list("movement", "wake", "aircraft_type", "callsign")
+    }
+    faults = {}
+    for kind, callsign in examples.items():
+        try:
+            separations.wake_class(*kind, types)
+        except NoRule as error:
+            faults[str(error)] = Fault(
+                f"{callsign} in “{scenario.name}” would have no separation: {error}.", field
+            )
+    Refused.if_any(list(faults.values()))
+
+
+def _recheck(scenarios: QuerySet[Scenario], field: str) -> None:
+    for scenario in scenarios.order_by("id"):
+        with locked(scenario):
+            require_rules_for(scenario, field)
+            outdate_runs(scenario)
+
+
+def _tidied(given: dict[str, Any]) -> dict[str, Any]:
+    """The rules with their names spelt as flights spell them, and no table or cell that is not used."""
+    try:
+        wake = {
+            name: {
+                cells.wake(leader): {cells.wake(key): gap for key, gap in row.items()}
+                for leader, row in table.items()
+            }
+            for name, table in given["wake"].items()
+        }
+        pairs = [
+            pair | {end: cells.code(pair[end]) for end in ("leader", "follower")}
+            for pair in given.get("route_pairs", [])
+        ]
+        classes = [cells.wake(name) for name in given["classes"]]
+    except ValueError as error:
+        raise Refused(str(error), "classes") from None
+    movements = list(dict.fromkeys(given["movements"]))
+    rules = Separations(
+        **given | {"wake": wake, "route_pairs": pairs, "classes": classes, "movements": movements}
+    )
+    Refused.if_any(rules.faults())
+    names = [table_name(*pair) for pair in product(movements, repeat=2)]
+    used = {name: {one: {two: wake[name][one][two] for two in classes} for one in classes} for name in names}
+    return rules.to_dict() | {"wake": used}
+
+
+def create_profile(name: str, rules: dict[str, Any], slug: str = "") -> Profile:
+    profile, stem = Profile(), slugify(name)[:50].strip("-") or "profile"
+    taken = set(Profile.objects.filter(slug__startswith=stem).values_list("slug", flat=True))
+    free = next(
+        slug for number in count(1) if (slug := stem if number == 1 else f"{stem}-{number}") not in taken
+    )
+    assign(profile, {"name": name, "slug": slug or free, "rules": _tidied(rules)})
+    try:
+        with transaction.atomic():
+            profile.save()
+    except IntegrityError:
+        raise Conflict("A profile of that name has just been made.", "slug") from None
+    return profile
+
+
+def copy_profile(profile: Profile, name: str = "") -> Profile:
+    return create_profile(name or f"{profile.name[:93]} (copy)", profile.separations.to_dict())
+
+
+def _require_own(profile: Profile) -> None:
+    if profile.built_in:
+        raise Conflict("A built-in profile cannot be changed. Copy it, and edit the copy.")
+
+
+@transaction.atomic
+def update_profile(profile: Profile, name: str, rules: dict[str, Any]) -> Profile:
+    _require_own(profile)
+    before = profile.rules
+    assign(profile, {"name": name, "rules": _tidied(rules)})
+    profile.save()
+    if profile.rules != before:
+        _recheck(profile.scenarios.all(), "classes")
+    return profile
+
+
+@transaction.atomic
+def delete_profile(profile: Profile) -> None:
+    _require_own(profile)
+    if user := profile.scenarios.first():
+        raise Conflict(f"The scenario “{user.name}” uses this profile.")
+    profile.delete()
+
+
+def _using_type(code: str) -> QuerySet[Scenario]:
+    return Scenario.objects.filter(
+        pk__in=Flight.objects.filter(aircraft_type=code, wake="").values("scenario")
+    )
+
+
+@transaction.atomic
+def set_type(code: str, icao: str, recat: str) -> AircraftType:
+    try:
+        code = cells.code(code.strip())
+    except ValueError as error:
+        raise Refused(str(error), "code") from None
+    before = selectors.types().get(code)
+    row = AircraftType.objects.filter(code=code).first() or AircraftType()
+    assign(row, {"code": code, "icao": icao, "recat": recat})
+    row.save()
+    if before != (icao, recat):
+        _recheck(_using_type(code), "code")
+    return row
+
+
+@transaction.atomic
+def remove_type(row: AircraftType) -> None:
+    """Remove an added type, or return an overridden one to its built-in classes."""
+    row.delete()
+    _recheck(_using_type(row.code), "code")

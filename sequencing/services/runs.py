@@ -1,0 +1,157 @@
+"""Asking for runs, cancelling them and publishing them. sequencing/jobs does the solving."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from math import ceil
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from sequencing import selectors
+from sequencing.errors import Conflict, Refused, TooMany
+from sequencing.jobs import doorbell
+from sequencing.models import Budget, Run, RunKind, RunState, Scenario
+from sequencing.models.runs import PREVIEWS, UNFINISHED
+from sequencing.runway.planning import Planner
+from sequencing.runway.points import Priority
+from sequencing.services.locking import locked
+from solver import Problem, problem_to_dict
+
+PREVIEW_SECONDS = 3.0
+# An automatic run starts once saves have paused this long, or have gone on for the longer time.
+QUIET, PATIENCE = timedelta(seconds=3), timedelta(seconds=20)
+RATE_WINDOW = timedelta(minutes=1)
+
+
+def request_run(scenario: Scenario, user: User | None) -> Run:
+    with locked(scenario):
+        run = _numbered(scenario, user=user)
+        take_snapshot(run, scenario)
+        return _enqueue(run)
+
+
+def request_soon(scenario: Scenario) -> None:
+    """Solve once the burst of saves is over. The scenario must be locked."""
+    now = timezone.now()
+    waiting = scenario.runs.filter(state=RunState.QUEUED, input__isnull=True, attempts=0)
+    if run := waiting.first():
+        waiting.update(due_at=min(now + QUIET, run.created_at + PATIENCE))
+    else:
+        _numbered(scenario, due_at=now + QUIET, note="Automatic, after a save").save()
+
+
+def take_snapshot(run: Run, scenario: Scenario) -> None:
+    run.input = {"snapshot": selectors.snapshot(scenario).to_dict()}
+    run.revision, run.priorities_revision = scenario.revision, scenario.priorities_revision
+
+
+def request_preview(budget: Budget, proposal: Mapping[int, Priority], user: User) -> Run:
+    """The scenario must be locked."""
+    scenario = budget.scenario
+    run = Run(kind=RunKind.PREVIEW, scenario=scenario, airline=budget.airline, user=user)
+    take_snapshot(run, scenario)
+    assert run.input is not None
+    run.input["snapshot"]["time_limit"] = min(scenario.time_limit, PREVIEW_SECONDS)
+    run.input["proposal"] = [[key, *priority] for key, priority in proposal.items()]
+    latest = selectors.solved_runs(scenario).filter(revision=scenario.revision, source=None).first()
+    run.source = latest
+    return _enqueue(run)
+
+
+def request_trade_off(source: Run, user: User) -> Run:
+    """The run that traces the front of `source`. One is enough, unless it came to nothing."""
+    scenario = _scenario_of(source)
+    with locked(scenario):
+        if known := selectors.trade_off_of(source):
+            return known
+        run = _derived(source, Run(kind=RunKind.TRADE_OFF, scenario=scenario, user=user))
+        return _enqueue(run)
+
+
+def request_problem(problem: Problem, time_limit: float, front: bool, user: User) -> Run:
+    given = {"problem": problem_to_dict(problem), "time_limit": time_limit, "front": front}
+    with transaction.atomic():
+        return _enqueue(Run(kind=RunKind.PROBLEM, user=user, note=problem.name[:200], input=given))
+
+
+def cancel(run: Run) -> Run:
+    """Its worker finds out at its next heartbeat. Cancelling twice does no harm."""
+    Run.objects.filter(pk=run.pk, state__in=UNFINISHED).update(
+        state=RunState.CANCELLED, claim=None, progress=None, finished_at=timezone.now()
+    )
+    run.refresh_from_db(
+        fields=["state", "progress", "finished_at", "status", "cost", "lower_bound", "message"]
+    )
+    if run.state != RunState.CANCELLED:
+        raise Conflict("The run has already ended.")
+    return run
+
+
+def publish(run: Run, user: User, point: int | None = None) -> Run:
+    """Publish the run, or one point of its trade-off, which then becomes a run of its own."""
+    with locked(_scenario_of(run)) as scenario:
+        if point is not None:
+            run = _at_point(run, scenario, point, user)
+        run.published_at = timezone.now()
+        run.save(update_fields=["published_at"])
+        scenario.published = run
+        scenario.save(update_fields=["published"])
+    return run
+
+
+def _at_point(source: Run, scenario: Scenario, point: int, user: User) -> Run:
+    trade_off = selectors.trade_off_of(source)
+    if trade_off is None or trade_off.unfinished:
+        raise Conflict("The trade-off of this run has not been worked out yet.", "point")
+    known = selectors.outcome_of(trade_off)
+    if not 0 <= point < len(known.front):
+        raise Refused(f"The trade-off has points 0 to {len(known.front) - 1}.", "point")
+    outcome = Planner(selectors.snapshot_of(source)).at_point(known, point)
+    run = _derived(
+        source, _numbered(scenario, user=user, note=f"A point on the trade-off of run {source.number}")
+    )
+    run.state, run.finished_at, run.output = RunState.DONE, timezone.now(), outcome.to_dict()
+    run.status, run.cost, run.lower_bound = outcome.status, outcome.timings["final"].cost, outcome.lower_bound
+    run.save()
+    return run
+
+
+def _scenario_of(run: Run) -> Scenario:
+    if run.kind != RunKind.RUN or run.scenario is None or not run.has_sequence:
+        raise Conflict("That needs a scenario's run which has ended with a sequence.")
+    return run.scenario
+
+
+def _derived(source: Run, run: Run) -> Run:
+    run.source, run.input = source, source.input
+    run.revision, run.priorities_revision = source.revision, source.priorities_revision
+    return run
+
+
+def _numbered(scenario: Scenario, **values: Any) -> Run:
+    last = scenario.runs.aggregate(last=Max("number"))["last"] or 0
+    revisions = {"revision": scenario.revision, "priorities_revision": scenario.priorities_revision}
+    return Run(scenario=scenario, number=last + 1, **revisions, **values)
+
+
+def _enqueue(run: Run) -> Run:
+    _check_rate(run)
+    run.save()
+    transaction.on_commit(lambda: doorbell.ring(run))
+    return run
+
+
+def _check_rate(run: Run) -> None:
+    """Counted from the runs themselves, so that pages, the API and all servers share one allowance."""
+    if run.user is None:
+        return
+    now, most = timezone.now(), settings.RATE_LIMITS[run.lane]
+    recent = Run.objects.filter(user=run.user, created_at__gt=now - RATE_WINDOW)
+    recent = (recent.filter if run.lane == PREVIEWS else recent.exclude)(kind=RunKind.PREVIEW)
+    if oldest := recent.order_by("-created_at").values_list("created_at", flat=True)[most - 1 : most]:
+        wait = max(1, ceil((oldest[0] + RATE_WINDOW - now).total_seconds()))
+        raise TooMany(f"The limit is {most} {run.lane} a minute. Try again in {wait} s.", wait)

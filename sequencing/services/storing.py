@@ -1,0 +1,50 @@
+"""Writing many flights in few queries."""
+
+from collections.abc import Iterable, Sequence
+
+from sequencing.models import Airline, Flight, Scenario
+from sequencing.runway.flights import FIELDS, FlightData
+from sequencing.runway.points import starting_points
+
+PRIORITY_FIELDS = ["points", "curve", "lowered"]
+BATCH = 2_000
+
+
+def store_flights(flights: Sequence[Flight], fields: Sequence[str]) -> None:
+    """Update stored flights. An upsert, since `bulk_update` builds a CASE for every cell."""
+    if len(flights) == 1:
+        flights[0].save(update_fields=fields)
+    else:
+        Flight.objects.bulk_create(
+            flights, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=fields
+        )
+
+
+def airlines_by_code(codes: Iterable[str]) -> dict[str, Airline]:
+    """Creates those that are new."""
+    wanted = sorted(set(codes))
+    known = Airline.objects.in_bulk(wanted, field_name="code")
+    if len(known) == len(wanted):
+        return known
+    Airline.objects.bulk_create(
+        [Airline(code=code) for code in wanted if code not in known], ignore_conflicts=True
+    )
+    return Airline.objects.in_bulk(wanted, field_name="code")
+
+
+def fill(flight: Flight, data: FlightData, airline: Airline) -> Flight:
+    """Give the flight this data. Its points follow a change of weight, and do not pass to another airline."""
+    old_start = starting_points(flight.weight)
+    if flight.airline_id != airline.pk or (data.cancelled and not flight.cancelled):
+        flight.points, flight.curve, flight.lowered = None, None, False
+    elif flight.points is not None and old_start:
+        flight.points = round(flight.points * starting_points(data.weight) / old_start)
+    flight.frozen = flight.frozen and flight.pinned_at == data.pinned_at
+    for name in FIELDS:
+        setattr(flight, name, airline if name == "airline" else getattr(data, name))
+    return flight
+
+
+def new_flight(scenario: Scenario, position: int, data: FlightData, airline: Airline) -> Flight:
+    values = {name: getattr(data, name) for name in FIELDS} | {"airline": airline}
+    return Flight(scenario=scenario, position=position, **values)

@@ -1,0 +1,107 @@
+"""What all pages share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.crypto import salted_hmac
+from django.views.decorators.http import require_http_methods
+
+from sequencing import selectors
+from sequencing.access import Viewer
+from sequencing.errors import Refused
+from sequencing.models import RunKind, Scenario
+
+
+class Request(HttpRequest):
+    user: User
+    viewer: Viewer
+    htmx: Any
+
+
+def page(
+    *methods: str, admin: bool = False
+) -> Callable[[Callable[..., HttpResponse]], Callable[..., HttpResponse]]:
+    """Gives the request its viewer. The method is GET unless others are named."""
+
+    def decorate(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+        allowed = methods or ("GET",)
+        checked = require_http_methods([*allowed, "HEAD"] if "GET" in allowed else allowed)(view)
+
+        @wraps(view)
+        def with_viewer(request: Request, **arguments: Any) -> HttpResponse:
+            request.viewer = Viewer(request.user)
+            if admin:
+                request.viewer.require_admin()
+            return checked(request, **arguments)
+
+        return with_viewer
+
+    return decorate
+
+
+def scenario_of(request: Request, pk: int) -> Scenario:
+    return get_object_or_404(request.viewer.scenarios(), pk=pk)
+
+
+def posted(request: Request) -> Any:
+    """A form's data, or None to leave it unbound."""
+    return request.POST if request.method == "POST" else None
+
+
+def in_scenario(
+    request: Request, scenario: Scenario, template: str, tab: str, **context: Any
+) -> HttpResponse:
+    """Render a page under the scenario's heading and tabs."""
+    viewer, status = request.viewer, context.pop("status", 200)
+    if "run" not in context:
+        context["run"] = selectors.solved_runs(scenario).first() if viewer.is_admin else scenario.published
+    own = [] if viewer.is_admin else viewer.budgets().filter(scenario=scenario)
+    frame = {"scenario": scenario, "tab": tab, "own_budgets": own, "zone": scenario.zone}
+    return render(request, template, frame | context, status=status)
+
+
+@contextmanager
+def faults_on(form: forms.Form) -> Iterator[None]:
+    """Show a refusal beside the fields that it names. What was typed stays."""
+    try:
+        yield
+    except Refused as refusal:
+        for fault in refusal.faults:
+            form.add_error(fault.field if fault.field in form.fields else None, sentence(fault.message))
+
+
+@contextmanager
+def faults_as_messages(request: Request) -> Iterator[None]:
+    try:
+        yield
+    except Refused as refusal:
+        for fault in refusal.faults[:5]:
+            messages.error(request, sentence(fault.message))
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + "." * (not text.endswith((".", "?")))
+
+
+def stamp_of(*facts: Any) -> str:
+    """A page polls with its stamp, and is drawn again only when that has changed."""
+    return salted_hmac("stamp", repr(facts)).hexdigest()[:16]
+
+
+def scenario_stamp(request: Request, scenario: Scenario) -> str:
+    runs = (
+        request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN).values_list("id", "finished_at")[:3]
+    )
+    settings = scenario.state, scenario.takes_priorities, scenario.published_id
+    return stamp_of(list(runs), scenario.revision, scenario.priorities_revision, settings)
+
+
+def unchanged(request: Request, stamp: str) -> HttpResponse | None:
+    return HttpResponse(status=204) if request.headers.get("X-Stamp") == stamp else None

@@ -1,0 +1,116 @@
+"""The first page, for admins and for airline staff, and the health check."""
+
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.core.paginator import Paginator
+from django.db.models import OuterRef, Prefetch, Subquery
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from sequencing import selectors
+from sequencing.jobs import health
+from sequencing.models import Budget, Run, RunKind, State
+from sequencing.reports import Report
+from sequencing.services.budgets import fleet
+from sequencing.views.common import Request, page, stamp_of, unchanged
+
+WORST_SHOWN = 5
+SCENARIOS_A_PAGE = 25
+CARDS_SHOWN = 6
+
+
+@page()
+def home(request: Request) -> HttpResponse:
+    return _admin_home(request) if request.viewer.is_admin else _airline_home(request)
+
+
+def _admin_home(request: Request) -> HttpResponse:
+    archived = "archived" in request.GET
+    newest = Run.objects.filter(scenario=OuterRef("pk"), kind=RunKind.RUN).values("pk")[:1]
+    budgets = Prefetch("budgets", Budget.objects.filter(flights__gt=0).select_related("airline"))
+    scenarios = request.viewer.scenarios().filter(archived=archived).annotate(newest=Subquery(newest))
+    listed = Paginator(scenarios.prefetch_related(budgets), SCENARIOS_A_PAGE).get_page(
+        request.GET.get("page")
+    )
+    runs = request.viewer.runs().in_bulk([scenario.newest for scenario in listed])
+    rows: list[dict[str, Any]] = [
+        {
+            "scenario": scenario,
+            "run": runs.get(scenario.newest),
+            "flights": sum(budget.flights for budget in scenario.budgets.all()),
+            "airlines": len(scenario.budgets.all()),
+            "submitted": [budget.airline.code for budget in scenario.budgets.all() if budget.submitted_at],
+        }
+        for scenario in listed
+    ]
+    state = health.check()
+    facts = [(vars(row["scenario"]).get(name), row["submitted"]) for row in rows for name in _STAMPED]
+    stamp = stamp_of(state, facts, [(run.pk, run.state) for run in runs.values()])
+    if reply := unchanged(request, stamp):
+        return reply
+    featured = next((row["scenario"] for row in rows if row["scenario"].published_id and not archived), None)
+    context = {"rows": rows, "page": listed, "health": state, "archived": archived, "stamp": stamp}
+    report = Report(featured.published, request.viewer) if featured else None
+    return render(request, "home/admin.html", context | {"featured": featured, "report": report})
+
+
+_STAMPED = ("id", "state", "revision", "priorities_revision", "published_id")
+
+
+def _airline_home(request: Request) -> HttpResponse:
+    viewer = request.viewer
+    newest = Run.objects.filter(scenario=OuterRef("scenario"), kind=RunKind.RUN, cost__isnull=False).values(
+        "pk"
+    )[:1]
+    budgets = list(
+        viewer.budgets().filter(flights__gt=0).annotate(newest=Subquery(newest)).order_by("-scenario")
+    )
+    facts = [
+        (
+            budget.pk,
+            budget.version,
+            budget.budget,
+            budget.newest,
+            budget.scenario.takes_priorities,
+            budget.scenario.published_id,
+        )
+        for budget in budgets
+    ]
+    stamp = stamp_of(facts)
+    if reply := unchanged(request, stamp):
+        return reply
+    budgets.sort(key=lambda budget: not budget.scenario.takes_priorities)
+    shown = [budget for budget in budgets if budget.scenario.state == State.OPEN][:CARDS_SHOWN]
+    cards = [_card(request, budget) for budget in shown]
+    others = [budget for budget in budgets if budget not in shown]
+    return render(request, "home/airline.html", {"cards": cards, "others": others, "stamp": stamp})
+
+
+def _card(request: Request, budget: Budget) -> dict[str, Any]:
+    scenario = budget.scenario
+    expected = selectors.expected_times(scenario)
+    waiting = [flight for flight in fleet(budget) if flight.pk in expected and not flight.gone_at]
+    delays = [(expected[flight.pk] - int(flight.ready.timestamp()), flight) for flight in waiting]
+    worst = [
+        {
+            "flight": flight,
+            "delay": delay,
+            "time": expected[flight.pk],
+            "points": flight.priority(scenario).points,
+        }
+        for delay, flight in sorted(delays, key=lambda pair: -pair[0])[:WORST_SHOWN]
+        if delay > 0
+    ]
+    lines = Report(scenario.published, request.viewer).airlines if scenario.published else []
+    costs = next((line for line in lines if line.airline == budget.airline.code), None)
+    return {"budget": budget, "scenario": scenario, "worst": worst, "solved": bool(expected), "costs": costs}
+
+
+@login_not_required
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    state = health.check()
+    answers = {"ok": state.ok, "database": state.database, "broker": state.broker, "worker": state.worker}
+    return JsonResponse(answers, status=200 if state.ok else 503)

@@ -1,0 +1,161 @@
+"""Separation profiles and aircraft types."""
+
+from itertools import product
+from typing import Any
+
+from django import forms as django_forms
+from django.contrib import messages
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from sequencing import forms, limits, selectors
+from sequencing.errors import Fault, Refused, quoted
+from sequencing.models import AircraftType, Profile
+from sequencing.models.scenarios import Movement
+from sequencing.runway.aircraft import BUILT_IN_TYPES
+from sequencing.runway.separation import table_name
+from sequencing.services import rules
+from sequencing.views.common import Request, faults_as_messages, faults_on, page, posted
+
+SPARE_PAIRS = 3
+
+
+def _seconds(label: str, least: int = 0, help_text: str = "") -> django_forms.IntegerField:
+    return django_forms.IntegerField(
+        label=label, min_value=least, max_value=limits.SEPARATION_SECONDS, help_text=help_text
+    )
+
+
+class ProfileForm(forms.Form):
+    """The tables are not Django fields: a large profile has thousands of cells."""
+
+    name = django_forms.CharField(max_length=100)
+    minimum = _seconds("Minimum spacing, seconds", 1, "Between any two flights. Raise it in low visibility.")
+    classes = django_forms.CharField(
+        label="Wake classes", help_text="With commas between. New ones get empty cells."
+    )
+    movements = django_forms.MultipleChoiceField(
+        choices=Movement.choices, widget=django_forms.CheckboxSelectMultiple
+    )
+    same_route = _seconds("Same route, seconds")
+    speed_step = _seconds("…plus, for each speed group faster")
+    other_route = _seconds("Different routes, seconds")
+
+    def __init__(self, data: Any, profile: Profile) -> None:
+        self.stored = profile.separations
+        initial = self.stored.to_dict() | {"name": profile.name, "classes": ", ".join(self.stored.classes)}
+        super().__init__(data, initial=initial)
+
+    def class_names(self) -> list[str]:
+        return (self["classes"].value() or "").upper().replace(",", " ").split()[: limits.WAKE_CLASSES + 1]
+
+    def tables(self) -> list[dict[str, Any]]:
+        classes, tables = self.class_names(), []
+        movements = [name for name in Movement.values if name in (self["movements"].value() or ())]
+        for first, second in product(movements, repeat=2):
+            name = table_name(first, second)
+            rows = [(one, [(two, self._cell(name, one, two)) for two in classes]) for one in classes]
+            tables.append({"name": name, "first": first, "second": second, "rows": rows})
+        return tables
+
+    def _cell(self, table: str, leader: str, follower: str) -> str:
+        if self.is_bound:
+            return self.data.get(f"{table}:{leader}:{follower}", "").strip()
+        return str(self.stored.wake[table][leader][follower])
+
+    def pairs(self) -> list[tuple[str, ...]]:
+        ends = ("leader", "follower", "seconds")
+        rows = [tuple(str(pair[end]) for end in ends) for pair in self.stored.route_pairs]
+        if self.is_bound:
+            typed = zip(*(self.data.getlist(end) for end in ends), strict=False)  # type: ignore[attr-defined]
+            rows = [row for row in (tuple(map(str.strip, row)) for row in typed) if any(row)]
+        return rows[: limits.ROUTE_PAIRS] + [("", "", "")] * SPARE_PAIRS
+
+    def rules(self) -> dict[str, Any]:
+        faults = []
+
+        def seconds(text: str, where: str) -> int | None:
+            if (
+                text.isascii()
+                and text.isdecimal()
+                and len(text) < 9
+                and int(text) <= limits.SEPARATION_SECONDS
+            ):
+                return int(text)
+            faults.append(
+                Fault(f"{where}: {quoted(text)} is not 0 to {limits.SEPARATION_SECONDS:,} whole seconds")
+            )
+            return None
+
+        wake = {
+            table["name"]: {
+                one: {two: seconds(text, f"{two} behind {one}") for two, text in cells if text}
+                for one, cells in table["rows"]
+            }
+            for table in self.tables()
+        }
+        pairs = [
+            {"leader": one, "follower": two, "seconds": seconds(text, f"Route {two} after {one}")}
+            for one, two, text in filter(any, self.pairs())
+        ]
+        faults += [
+            Fault("a route pair needs both routes")
+            for pair in pairs
+            if not (pair["leader"] and pair["follower"])
+        ]
+        Refused.if_any(faults)
+        given = {name: value for name, value in self.cleaned_data.items() if name != "name"}
+        return given | {"classes": self.class_names(), "wake": wake, "route_pairs": pairs}
+
+
+@page(admin=True)
+def profile_list(request: Request) -> HttpResponse:
+    return render(
+        request,
+        "rules/profiles.html",
+        {"profiles": Profile.objects.annotate(used=Count("scenarios")).order_by("id")},
+    )
+
+
+@page("GET", "POST", admin=True)
+def profile(request: Request, slug: str) -> HttpResponse:
+    row, action = get_object_or_404(Profile, slug=slug), request.POST.get("action")
+    if action in ("copy", "delete"):
+        with faults_as_messages(request):
+            if action == "copy":
+                return redirect("profile", rules.copy_profile(row).slug)
+            rules.delete_profile(row)
+            messages.success(request, f"“{row.name}” is deleted.")
+        return redirect("profiles")
+    form = ProfileForm(posted(request), row)
+    if form.is_valid():
+        with faults_on(form):
+            rules.update_profile(Profile.objects.get(pk=row.pk), form.cleaned_data["name"], form.rules())
+            messages.success(
+                request, "The profile is saved. If its rules changed, runs that used it are out of date."
+            )
+            return redirect("profile", slug)
+    return render(request, "rules/profile.html", {"profile": row, "form": form})
+
+
+@page("GET", "POST", admin=True)
+def aircraft_types(request: Request) -> HttpResponse:
+    if code := request.POST.get("remove"):
+        with faults_as_messages(request):
+            rules.remove_type(get_object_or_404(AircraftType, code=code))
+            messages.success(request, f"Your entry for {code} is removed.")
+        return redirect("aircraft-types")
+    form = forms.AircraftTypeForm(posted(request))
+    if form.is_valid():
+        with faults_on(form):
+            messages.success(request, f"{rules.set_type(**form.cleaned_data)} is saved.")
+            return redirect("aircraft-types")
+    added = set(AircraftType.objects.values_list("code", flat=True))
+    rows = [
+        {"code": code, "classes": classes, "added": code in added, "built_in": code in BUILT_IN_TYPES}
+        for code, classes in sorted(
+            selectors.types().items(), key=lambda item: (item[0] not in added, item[0])
+        )
+    ]
+    return render(request, "rules/types.html", {"form": form, "rows": rows})

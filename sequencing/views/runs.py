@@ -1,0 +1,197 @@
+"""Asking for runs, and the pages that show them."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django_htmx.http import HttpResponseClientRefresh
+
+from sequencing import exports, reports, selectors
+from sequencing.charts import front, ladder, queue
+from sequencing.jobs import health
+from sequencing.jobs.waiting import wait_for
+from sequencing.listing import PAGE_ROWS, listing
+from sequencing.models import Run, RunKind, Scenario
+from sequencing.models.runs import UNFINISHED
+from sequencing.reports import Report
+from sequencing.services import runs
+from sequencing.views.common import (
+    Request,
+    faults_as_messages,
+    in_scenario,
+    page,
+    scenario_of,
+    scenario_stamp,
+    unchanged,
+)
+
+# Most runs end within this, and then the next page shows the result straight away.
+SHORT_WAIT = 0.8
+SORTS = ("time", "callsign", "airline", "ready", "tsat", "delay_seconds", "route", "shift", "cost")
+PARTS = {"timeline": "runs/timeline.html", "sequence": "runs/sequence.html"}
+
+
+def _run_of(request: Request, pk: Any, *kinds: str) -> tuple[Run, Scenario]:
+    run = get_object_or_404(request.viewer.runs(), pk=pk, kind__in=kinds or [RunKind.RUN])
+    assert run.scenario is not None
+    return run, run.scenario
+
+
+def progress_context(run: Run | None) -> dict[str, Any]:
+    return {"pending": run, "waiting": health.waiting_for(run, health.live_lanes()) if run else ""}
+
+
+@page()
+def scenario_result(request: Request, pk: int) -> HttpResponse:
+    """The latest sequence for an admin, and the published one for an airline."""
+    scenario = scenario_of(request, pk)
+    visible = request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN)
+    if not request.viewer.is_admin:
+        return _result(request, scenario, visible.filter(pk=scenario.published_id or 0).first(), None)
+    newest = visible.filter(state__in=UNFINISHED).last() or visible.first()
+    return _result(request, scenario, visible.filter(cost__isnull=False).first(), newest)
+
+
+@page()
+def run_result(request: Request, pk: int) -> HttpResponse:
+    run, scenario = _run_of(request, pk)
+    return _result(request, scenario, run if run.has_sequence else None, run)
+
+
+def _result(request: Request, scenario: Scenario, run: Run | None, newest: Run | None) -> HttpResponse:
+    stamp = scenario_stamp(request, scenario)
+    if reply := unchanged(request, stamp):
+        return reply
+    context: dict[str, Any] = {"run": run, "stamp": stamp}
+    if newest and newest.unfinished:
+        context |= progress_context(newest)
+    elif newest and not newest.has_sequence:
+        clashing = selectors.outcome_of(newest).conflict if newest.output else []
+        context |= {
+            "ended": newest,
+            "clashing": request.viewer.flights(scenario).filter(pk__in=clashing[:20]),
+        }
+    if run is None:
+        return in_scenario(
+            request, scenario, "runs/result.html", "result", flights=scenario.flights.count(), **context
+        )
+    report, part = Report(run, request.viewer), request.htmx.target
+    context |= {"report": report, "zone": report.zone}
+    if part != "sequence":
+        context["ladder"] = window = ladder.Ladder(report, request.GET)
+        context["queue"] = queue.QueueChart(report, window.start, window.end)
+    if part != "timeline":
+        context["table"] = listing(
+            request.GET,
+            report.lines,
+            SORTS,
+            lambda line: f"{line.callsign} {line.route} {line.destination} {line.aircraft_type}",
+        )
+    return in_scenario(request, scenario, PARTS.get(part, "runs/result.html"), "result", **context)
+
+
+@page("GET", "POST", admin=True)
+def run_list(request: Request, pk: int) -> HttpResponse:
+    scenario = scenario_of(request, pk)
+    if request.method == "POST":
+        with faults_as_messages(request):
+            wait_for(runs.request_run(scenario, request.user), SHORT_WAIT)
+        return redirect("scenario", pk)
+    stamp = scenario_stamp(request, scenario)
+    rows = Paginator(request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN), PAGE_ROWS // 2)
+    return unchanged(request, stamp) or in_scenario(
+        request, scenario, "runs/list.html", "runs", page=rows.get_page(request.GET.get("page")), stamp=stamp
+    )
+
+
+@page(admin=True)
+def progress(request: Request, pk: int) -> HttpResponse:
+    run, _ = _run_of(request, pk, RunKind.RUN, RunKind.TRADE_OFF)
+    if not run.unfinished:
+        return HttpResponseClientRefresh()
+    return render(request, "runs/progress_figures.html", progress_context(run))
+
+
+@page("POST", admin=True)
+def cancel(request: Request, pk: int) -> HttpResponse:
+    run, scenario = _run_of(request, pk, RunKind.RUN, RunKind.TRADE_OFF)
+    with faults_as_messages(request):
+        runs.cancel(run)
+    return redirect("scenario", scenario.pk)
+
+
+@page("POST", admin=True)
+def publish(request: Request, pk: int) -> HttpResponse:
+    (run, scenario), point = _run_of(request, pk), request.POST.get("point", "")
+    with faults_as_messages(request):
+        run = runs.publish(run, request.user, int(point) if point.isdecimal() and len(point) < 9 else None)
+        hidden = " Airlines will see it once the scenario is opened." * (scenario.state == "draft")
+        messages.success(request, f"{run} is published.{hidden}")
+    return redirect("run", run.pk)
+
+
+@page()
+def airline_costs(request: Request, pk: int) -> HttpResponse:
+    run, scenario = _run_of(request, pk)
+    report = Report(run, request.viewer)
+    lines = sorted(report.airlines, key=lambda line: -line.neutral.cost)
+    scales = {
+        "most": max(
+            (tally.cost for line in lines for tally in (line.fcfs, line.neutral, line.final)), default=0
+        ),
+        "most_change": max((abs(line.cost_change) for line in lines), default=0),
+    }
+    return in_scenario(
+        request, scenario, "runs/costs.html", "costs", run=run, report=report, lines=lines, **scales
+    )
+
+
+@page("GET", "POST", admin=True)
+def trade_off(request: Request, pk: int) -> HttpResponse:
+    run, scenario = _run_of(request, pk)
+    if request.method == "POST":
+        with faults_as_messages(request):
+            wait_for(runs.request_trade_off(run, request.user), SHORT_WAIT)
+        return redirect("trade-off", pk)
+    traced = selectors.trade_off_of(run)
+    context = progress_context(traced if traced and traced.unfinished else None)
+    if traced and not traced.unfinished:
+        context["front"] = front.FrontChart(Report(traced, request.viewer))
+    # The page asks for it by itself, but only once, so that one that fails is not asked for without end.
+    untried = run.has_sequence and not Run.objects.filter(kind=RunKind.TRADE_OFF, source=run).exists()
+    return in_scenario(
+        request, scenario, "runs/trade_off.html", "trade-off", run=run, untried=untried, **context
+    )
+
+
+@page(admin=True)
+def compare(request: Request, pk: int) -> HttpResponse:
+    run, scenario = _run_of(request, pk)
+    others = request.viewer.runs().filter(kind=RunKind.RUN, cost__isnull=False).exclude(pk=pk)
+    choices = [*others.filter(scenario=scenario)[:30], *others.exclude(scenario=scenario)[:30]]
+    context: dict[str, Any] = {"run": run, "choices": choices}
+    wanted = request.GET.get("with", "")
+    if wanted and not (wanted.isdecimal() and len(wanted) < 19):
+        raise Http404
+    earlier = others.filter(scenario=scenario, pk__lt=pk).first()
+    if other := _run_of(request, wanted)[0] if wanted else earlier:
+        pair = Report(other, request.viewer), Report(run, request.viewer)
+        table = listing(
+            request.GET, reports.moved(*pair), ("time", "airline", "change"), lambda row: row.line.callsign
+        )
+        context |= {"other": other, "pair": pair, "table": table}
+    template = "runs/moved.html" if request.htmx.target == "moved" else "runs/compare.html"
+    return in_scenario(request, scenario, template, "runs", **context)
+
+
+@page()
+def printable(request: Request, pk: int) -> HttpResponse:
+    report = Report(_run_of(request, pk)[0], request.viewer)
+    return render(request, "runs/print.html", {"report": report, "run": report.run, "zone": report.zone})
+
+
+@page()
+def export(request: Request, pk: int, table: str, kind: str) -> HttpResponse:
+    return exports.download_run(Report(_run_of(request, pk)[0], request.viewer), table, kind)
