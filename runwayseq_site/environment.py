@@ -41,7 +41,7 @@ def database(url: str, folder: Path) -> dict[str, Any]:
     if url and url.partition(":")[0] not in ("postgres", "postgresql", "sqlite"):
         raise ImproperlyConfigured("DATABASE_URL must start with postgres://, postgresql:// or sqlite://")
     sqlite = {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / "runwayseq.sqlite3"}
-    config = environ.Env.db_url_config(url) if url else sqlite
+    config: dict[str, Any] = environ.Env.db_url_config(url) if url else sqlite
     options: dict[str, Any] = {"connect_timeout": 3, "tcp_user_timeout": 15_000, "keepalives_idle": 10}
     if config["ENGINE"] == sqlite["ENGINE"]:
         # Without IMMEDIATE, a transaction that reads and then writes fails as locked instead of waiting.

@@ -66,9 +66,20 @@ def flight_list(scenario: Scenario, flights: Iterable[Flight]) -> Sheet:
 
 
 def sequence(report: Report) -> Sheet:
-    header = (
-        "position callsign airline movement aircraft_type wake route destination ready tsat ttot ctot".split()
-    )  # noqa: SIM905
+    header = [
+        "position",
+        "callsign",
+        "airline",
+        "movement",
+        "aircraft_type",
+        "wake",
+        "route",
+        "destination",
+        "ready",
+        "tsat",
+        "ttot",
+        "ctot",
+    ]
     rows = [
         [
             *(line.position, line.callsign, line.airline, line.movement, line.aircraft_type, line.wake),

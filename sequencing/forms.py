@@ -1,10 +1,11 @@
 """The pages' forms. They read what was typed; the services judge it."""
 
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
+from django.utils import timezone
 
 from sequencing import selectors
 from sequencing.files.days import Span, typed_time
@@ -13,18 +14,15 @@ from sequencing.runway.flights import OTHER_TIMES, TEXT_LENGTH
 from sequencing.services.budgets import MOST_GRANTED
 
 PENALTY_LABELS = {
-    "w2": "Missed by up to 5 minutes: fixed cost",
-    "w1": "…and for each second",
-    "w4": "Missed by more: fixed cost",
-    "w3": "…and for each second",
+    "w2": "Up to 5 minutes late",
+    "w1": "…plus, for each second",
+    "w4": "Over 5 minutes late",
+    "w3": "…plus, for each second",
     "p": "Multiply all four by",
 }
 
 
 class Form(forms.Form):
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
-
     def borrow(self, model: Any, **labels: str) -> None:
         """Add fields of a model, under these labels."""
         self.fields.update(forms.fields_for_model(model, labels, labels=labels))
@@ -71,12 +69,13 @@ class ScenarioForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.borrow(
-            Scenario, name="Name", time_zone="Time zone", date="Date", taxi_minutes="Taxi time, minutes"
+            Scenario, name="Name", time_zone="Time zone", date="Day of times with no date", taxi_minutes="Taxi time, minutes"
         )
         self.fields["profile"] = forms.ModelChoiceField(
             Profile.objects.defer("rules"), empty_label=None, to_field_name="slug", label="Separation profile"
         )
         self.fields["time_zone"].widget.attrs |= {"list": "zones", "autocomplete": "off"}
+        self.fields["date"].help_text = ""
         self.fields["date"].widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
 
 
@@ -161,10 +160,19 @@ class FlightForm(Form):
         }
 
 
-class OneTimeForm(Form):
-    def __init__(self, data: Any, scenario: Scenario, label: str, now: datetime | None, prefix: str) -> None:
-        super().__init__(data, initial={"time": now}, prefix=prefix)
-        self.fields["time"] = TimeField(label, scenario.zone, selectors.typing_span(scenario))
+class FreezeForm(Form):
+    def __init__(self, data: Any, scenario: Scenario) -> None:
+        super().__init__(data, initial={"until": scenario.frozen_until})
+        self.fields["until"] = TimeField("Freeze before", scenario.zone, selectors.typing_span(scenario), required=True)
+
+
+class DeadlineForm(Form):
+    """A bare time is the next one by the wall clock, whichever day the scenario is about."""
+
+    def __init__(self, data: Any, scenario: Scenario) -> None:
+        super().__init__(data, initial={"deadline": scenario.priorities_close_at})
+        start = timezone.now() - timedelta(hours=1)
+        self.fields["deadline"] = TimeField("Deadline (empty: none)", scenario.zone, (start, start + timedelta(1)))
 
 
 class ClosureForm(Form):

@@ -75,7 +75,7 @@ def build_model(problem: Problem) -> tuple[Model, int]:
             if at >= 0 and row[0] < closures[at][1]:
                 rows[place] = (closures[at][1], *row[1:])
     # By release; of those that a closure releases together, the one ready first.
-    rows.sort(key=itemgetter(0, 3) if closures else itemgetter(0))
+    rows.sort(key=itemgetter(*((0, 3) if closures else (0,))))
     penalty = problem.slot_penalty
     model = _assemble(
         np.array(rows, FLIGHT),

@@ -37,7 +37,7 @@ class Search:
         state = np.zeros(1, STATE)
         switches = (rules.dominance, rules.complete_orders, rules.conditional_orders, rules.idle_time)
         asked = (width, *(cutoff or Cutoff()), *switches)
-        state[0] = asked + (0,) * (len(STATE) - len(asked))
+        state[0] = asked + (0,) * (len(STATE.names or ()) - len(asked))
         parents = min(width, 256)
         children = 1 << (2 * parents + flights).bit_length()
         self.state = state[0]

@@ -115,7 +115,8 @@ class _Solve:
             effort.on_poll = self._report
 
     def run(self, front: bool) -> Result:
-        stopped_by, conflict = None, ()
+        stopped_by = None
+        conflict: tuple[int, ...] = ()
         try:
             self._optimise()
             if front and self.blocks:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from sequencing.charts.axes import floor_to, marks, round_step
+from sequencing.charts.queue import LEAD_IN, QueueChart
 from sequencing.reports import Report
 
 SPANS = (15, 30, 60, 120)
@@ -20,24 +21,19 @@ def _number(query: Mapping[str, Any], name: str) -> int | None:
 
 
 class Ladder:
-    """The window is `span` minutes from `at`, or around the flight `flight`, or else around the worst delay."""
+    """The window is `span` minutes from `at`, or around the flight `flight`, or else at the longest queue."""
 
-    def __init__(self, report: Report, query: Mapping[str, Any]) -> None:
+    def __init__(self, report: Report, queue: QueueChart, query: Mapping[str, Any]) -> None:
         lines, self.zone = report.lines, report.zone
         self.minutes = asked if (asked := _number(query, "span")) in SPANS else SPANS[1]
         self.spans, span = SPANS, 60 * self.minutes
         first, last = floor_to(min(line.ready for line in lines), 300, self.zone), lines[-1].time
         self.selected = next((line for line in lines if line.flight == _number(query, "flight")), None)
-        at = _number(query, "at")
-        if self.selected or at is None:
-            focus = self.selected or max(report.own_lines or lines, key=lambda line: line.delay_seconds)
-            at = (
-                focus.time - span // 2
-                if self.selected
-                else max(focus.ready - 120, focus.time - span * 2 // 3)
-            )
+        at = self.selected.time - span // 2 if self.selected else _number(query, "at")
+        at = queue.longest_at - LEAD_IN if at is None else at
         self.start = floor_to(min(max(at, first), max(first, last - span + 300)), 300, self.zone)
         self.end = self.start + span
+        self.band = queue.band(self.start, self.end)
         self.earlier = self.start - span // 2 - 150 if self.start > first else None
         self.later = self.start + span // 2 + 150 if self.end <= last else None
 

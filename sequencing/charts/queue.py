@@ -9,10 +9,11 @@ from sequencing.reports import Report
 
 MOST_BINS, MOST_MARKS = 80, 6
 PLOT_HEIGHT = 100
+LEAD_IN = 300  # A window opens this long before the moment that it is to show.
 
 
 class QueueChart:
-    def __init__(self, report: Report, window_start: int, window_end: int) -> None:
+    def __init__(self, report: Report) -> None:
         lines, zone = report.lines, report.zone
         first, last = min(line.ready for line in lines), lines[-1].time
         step = round_step(last - first + 1, MOST_BINS)
@@ -42,7 +43,7 @@ class QueueChart:
                 "height": f"{unit * demand[at]:.1f}",
                 "time": self.start + at * step,
                 "ready": demand[at],
-                "window": self.start + at * step - (window_end - window_start) // 3,
+                "window": self.start + at * step - LEAD_IN,
             }
             for at in range(count)
         ]
@@ -53,7 +54,6 @@ class QueueChart:
         self.closures = [
             self.band(*pair) for pair in report.snapshot.closures if pair[0] < end and pair[1] > self.start
         ]
-        self.window = self.band(window_start, window_end)
 
     def x(self, time: int) -> float:
         return round(min(max(100 * (time - self.start) / self.span, 0), 100), 3)

@@ -51,10 +51,10 @@ def checked_problem(data: Any, name: str = "") -> Problem:
     try:
         return problem_from_dict(data, name)
     except ProblemError as error:
-        field = re.match(
+        named = re.match(
             r"(?:flights|separation|closures|slot_penalty|delay_unit|name)(?:\[\d+\])*", str(error)
         )
-        raise Refused(str(error), field[0] if field else None) from None
+        raise Refused(str(error), named[0] if named else None) from None
 
 
 def class_name(number: int) -> str:

@@ -41,8 +41,8 @@ def why_closed(scenario: Scenario) -> str | None:
     return f"The scenario is {state}, so it takes no priorities."
 
 
-def checked(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Priority]:
-    """Each flight's priority under `wishes`, if all are allowed and the budget covers them."""
+def allowed(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Priority]:
+    """Each flight's priority under `wishes`, if each is within its limits."""
     scenario, priorities = budget.scenario, []
     faults = [
         Fault(f"Flight {key} is not among {budget.airline.code}'s flights in this scenario.", "flights")
@@ -68,9 +68,14 @@ def checked(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Prior
         if not low <= alpha <= high:
             faults.append(Fault(f"{flight.callsign} can have an exponent of {low:g} to {high:g}.", "alpha"))
         # Points that a cut in the budget took were not lowered by the airline, so the protection stays.
-        lowered = now.lowered if points == now.points else points < limit.start
+        lowered = points < limit.start and (now.lowered or points < now.points)
         priorities.append(Priority(points, alpha, lowered))
     Refused.if_any(faults)
+    return priorities
+
+
+def affordable(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Priority]:
+    priorities = allowed(budget, flights, wishes)
     if (over := sum(priority.points for priority in priorities) - budget.budget) > 0:
         raise Refused(
             f"That is {over:,} points over the budget of {budget.budget:,}. Lower another flight.", "flights"
@@ -101,7 +106,7 @@ def save(budget: Budget, version: int, wishes: Wishes, user: User) -> Budget:
             raise Closed(f"{reason} Nothing was saved.")
         _read_again(budget, version)
         flights = budgets.fleet(budget)
-        priorities = checked(budget, flights, wishes)
+        priorities = affordable(budget, flights, wishes)
         changes = budgets.apply(scenario, flights, priorities)
         budget.spent = sum(priority.points for priority in priorities)
         budget.version, budget.submitted_at, budget.notice = budget.version + 1, timezone.now(), ""
@@ -116,7 +121,7 @@ def preview(budget: Budget, wishes: Wishes, user: User) -> Run:
     with locked(budget.scenario):
         _read_again(budget, None)
         flights = budgets.fleet(budget)
-        priorities = checked(budget, flights, wishes)
+        priorities = affordable(budget, flights, wishes)
         proposal = {flight.pk: priority for flight, priority in zip(flights, priorities, strict=True)}
         return runs.request_preview(budget, proposal, user)
 
@@ -124,7 +129,7 @@ def preview(budget: Budget, wishes: Wishes, user: User) -> Run:
 def propose(budget: Budget, wishes: Wishes, target: int) -> list[tuple[Flight, int, Move]]:
     """How to protect one flight: each flight to change, its points now, and its move."""
     scenario, fleet = budget.scenario, budgets.fleet(budget)
-    priorities = checked(budget, fleet, wishes)
+    priorities = allowed(budget, fleet, wishes)
     expected = selectors.expected_times(scenario)
     candidates = {}
     for flight, priority in zip(fleet, priorities, strict=True):

@@ -41,6 +41,7 @@ def page(
                 request.viewer.require_admin()
             return checked(request, **arguments)
 
+        with_viewer.methods = allowed  # type: ignore[attr-defined]
         return with_viewer
 
     return decorate

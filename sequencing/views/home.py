@@ -65,7 +65,7 @@ def _airline_home(request: Request) -> HttpResponse:
         "pk"
     )[:1]
     budgets = list(
-        viewer.budgets().filter(flights__gt=0).annotate(newest=Subquery(newest)).order_by("-scenario")
+        viewer.budgets().filter(flights__gt=0).annotate(newest=Subquery(newest)).order_by("-scenario_id")
     )
     facts = [
         (

@@ -80,8 +80,8 @@ def _result(request: Request, scenario: Scenario, run: Run | None, newest: Run |
     report, part = Report(run, request.viewer), request.htmx.target
     context |= {"report": report, "zone": report.zone}
     if part != "sequence":
-        context["ladder"] = window = ladder.Ladder(report, request.GET)
-        context["queue"] = queue.QueueChart(report, window.start, window.end)
+        context["queue"] = overview = queue.QueueChart(report)
+        context["ladder"] = ladder.Ladder(report, overview, request.GET)
     if part != "timeline":
         context["table"] = listing(
             request.GET,

@@ -66,9 +66,7 @@ def act(request: Request, pk: int) -> HttpResponse:
 def runway(request: Request, pk: int) -> HttpResponse:
     scenario = scenario_of(request, pk)
     closure = forms.ClosureForm(_posted_to(request, "close"), scenario)
-    freeze = forms.OneTimeForm(
-        _posted_to(request, "freeze"), scenario, "Freeze before", scenario.frozen_until, "freeze"
-    )
+    freeze = forms.FreezeForm(_posted_to(request, "freeze"), scenario)
     if closure.is_valid():
         with faults_on(closure):
             scenarios.add_closure(scenario, **closure.cleaned_data)
@@ -76,7 +74,7 @@ def runway(request: Request, pk: int) -> HttpResponse:
             return redirect("runway", pk)
     if freeze.is_valid() or _posted_to(request, "thaw"):
         with faults_on(freeze):
-            until = freeze.cleaned_data["time"] if freeze.is_bound else None
+            until = freeze.cleaned_data["until"] if freeze.is_bound else None
             count = flights.freeze(scenario, until)
             messages.success(request, f"Flights frozen: {count}." if until else "The freeze is lifted.")
             return redirect("runway", pk)
@@ -100,10 +98,7 @@ def budget_list(request: Request, pk: int) -> HttpResponse:
     if reply := unchanged(request, stamp):
         return reply
     grant = forms.GrantForm(_posted_to(request, "grant"), list(by_code))
-    closes_at = scenario.priorities_close_at
-    deadline = forms.OneTimeForm(
-        _posted_to(request, "deadline"), scenario, "Deadline (empty: none)", closes_at, "deadline"
-    )
+    deadline = forms.DeadlineForm(_posted_to(request, "deadline"), scenario)
     if grant.is_valid():
         with faults_on(grant):
             given = dict(grant.cleaned_data)
@@ -111,7 +106,7 @@ def budget_list(request: Request, pk: int) -> HttpResponse:
             messages.success(request, f"{budget.airline}'s budget is now {budget.budget:,} points.")
             return redirect("budgets", pk)
     if deadline.is_valid():
-        scenarios.update(scenario, {"priorities_close_at": deadline.cleaned_data["time"]})
+        scenarios.update(scenario, {"priorities_close_at": deadline.cleaned_data["deadline"]})
         messages.success(request, "The deadline is saved.")
         return redirect("budgets", pk)
     context = {"budgets": rows, "grant_form": grant, "deadline_form": deadline, "stamp": stamp}

@@ -6,6 +6,7 @@ import numpy as np
 
 Array = np.ndarray
 Record = Any  # One element of a structured array.
+int64: Any = np.int64  # Widens a number in a kernel, where it is a plain integer whatever NumPy's stubs say.
 
 NEVER = 2**30
 NONE = -1

@@ -7,7 +7,7 @@ time is first raised to the release of its next waiting flight: differences befo
 
 import numpy as np
 
-from solver.kernel.arrays import NONE, Space
+from solver.kernel.arrays import NONE, Space, int64
 from solver.kernel.jit import inline
 from solver.kernel.sets import word_with
 
@@ -32,7 +32,7 @@ def same_set(space: Space, one: int, other: int) -> bool:
 @inline
 def find_bucket(space: Space, child: int) -> int:
     mask = space.state[0].mask
-    bucket = np.int64(space.children.rows[child].key & np.uint64(mask))
+    bucket = int64(space.children.rows[child].key & np.uint64(mask))
     while space.table[bucket] != NONE and not same_set(space, space.table[bucket], child):
         bucket = (bucket + 1) & mask
     return bucket
@@ -54,13 +54,13 @@ def admit(space: Space, child: int) -> bool:
     """Enter a new label among those with its set, unless one dominates it. Those it dominates are struck."""
     rows, state = space.children.rows, space.state[0]
     bucket = find_bucket(space, child)
-    before, rival = NONE, np.int64(space.table[bucket])
+    before, rival = NONE, int64(space.table[bucket])
     while rival != NONE:
         state.work += 10
         if dominates(space, rival, child):
             state.dominance += 1
             return False
-        following = np.int64(rows[rival].next)
+        following = int64(rows[rival].next)
         if dominates(space, child, rival):
             state.dominance += 1
             rows[rival].flight = NONE

@@ -1,8 +1,6 @@
 """Rearranging short stretches of a sequence towards a reference order, at no cost."""
 
-import numpy as np
-
-from solver.kernel.arrays import Array, Model
+from solver.kernel.arrays import Array, Model, int64
 from solver.kernel.costs import cost_at
 from solver.kernel.jit import entry, inline
 from solver.kernel.timing import open_from
@@ -15,7 +13,7 @@ EXCHANGE, SORT = 0, 1
 @entry
 def restore_order(model: Model, rank: Array, order: Array, times: Array, trial: Array) -> None:
     """Sort stretches, or exchange their ends, by `rank`. Either lowers the number of pairs out of order."""
-    first, highest = np.int64(0), 0
+    first, highest = int64(0), 0
     for last in range(len(order)):
         highest = max(highest, rank[order[last]])
         if highest == last:  # The same flights as in the reference, so try its order for all of them.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model, Record, Space
+from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model, Record, Space, int64
 from solver.kernel.beam import trim
 from solver.kernel.chains import chain_after, chain_from
 from solver.kernel.costs import cost_at
@@ -73,7 +73,7 @@ def expand(model: Model, space: Space, chains: Chains, parent: int) -> bool:
         if not move.allowed:
             continue
         flight, child = model.flights[move.flight], space.children.rows[state.children]
-        child.cost = child.bound = label.cost + cost_at(model, flight, np.int64(move.time))
+        child.cost = child.bound = label.cost + cost_at(model, flight, int64(move.time))
         child.flight, child.time, child.parent = move.flight, move.time, parent
         state.work += 10
         if chains.cells:
@@ -124,10 +124,10 @@ def follow(model: Model, space: Space, taken: Array, before: Array, move: Record
             following = model.flights[following].next_in_class
         release = NEVER if following == NONE else model.flights[following].release
         free[flight.cls] = max(free[flight.cls], release)
-    closure = next_closure(model.closures, np.int64(move.time))
+    closure = next_closure(model.closures, int64(move.time))
     if closure < len(model.closures) and model.closures[closure, 0] <= move.time + model.reach[flight.cls]:
         for cls in range(len(free)):
-            free[cls] = open_from(model.closures, np.int64(free[cls]))
+            free[cls] = open_from(model.closures, int64(free[cls]))
     if space.state[0].stage + 1 == len(model.flights):
         free[0] = move.time  # Nothing waits any more, so let dominance compare makespans.
 

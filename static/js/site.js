@@ -41,7 +41,7 @@ function enhance(part) {
   const chosen = box?.querySelector('.rung[aria-pressed="true"]');
   const rung = chosen ?? box?.querySelector(".rung");
   if (chosen) selectRung(chosen);
-  if (rung) box.scrollTop = rung.querySelector(".strip").y.baseVal.value - (chosen ? box.clientHeight / 2 : 130);
+  if (rung) box.scrollTop = rung.querySelector(".strip").y.baseVal.value - (chosen ? box.clientHeight / 2 : 260);
   const tab = part.querySelector(".tabs [aria-current]");
   if (tab) tab.parentNode.scrollLeft = tab.offsetLeft - 120;
 }

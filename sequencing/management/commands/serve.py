@@ -3,11 +3,11 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-import waitress
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandError
 from django.core.servers.basehttp import get_internal_wsgi_application
+from waitress.server import create_server
 
 from sequencing import limits
 from sequencing.management.starting import migrate
@@ -42,7 +42,7 @@ class Command(BaseCommand):
             proxy = {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": headers}
         application = get_internal_wsgi_application()
         try:
-            server: Any = waitress.create_server(
+            server: Any = create_server(
                 application,
                 host=host,
                 port=port,

@@ -84,9 +84,13 @@ def consume(lane: str) -> None:
         finally:
             os._exit(0)
 
+    def ready(**_: Any) -> None:
+        background.start_signing_in(lane)
+        log.info("Process %s is ready for %s", os.getpid(), lane)
+
     threading.Thread(target=end_with_supervisor, daemon=True).start()
     setup_logging.connect(lambda **_: None, weak=False)  # Keep the site's own.
-    worker_ready.connect(lambda **_: background.start_signing_in(lane), weak=False)
+    worker_ready.connect(ready, weak=False)
     app = import_string(settings.CELERY_APP)
     queues = [doorbell.queue_name(lane)]
     quiet = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True, "quiet": True}

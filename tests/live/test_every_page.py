@@ -1,0 +1,72 @@
+"""Each page passes axe, fits its window, keeps the console clean and asks no other host for anything."""
+
+import json
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from benchmarks import traffic
+
+WINDOWS = {
+    "wide, light": {"viewport": {"width": 1360, "height": 900}, "color_scheme": "light"},
+    "narrow, dark": {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"},
+}
+FRONT = {
+    "separation": [[60, 180], [60, 60]],
+    "flights": [{"id": "UAL1", "class": 0, "ready": 0, "weight": 10}, {"id": "DAL1", "class": 1, "ready": 0, "slot": [0, 600]}],
+}
+
+
+@pytest.mark.parametrize("window", WINDOWS)
+def test_every_page(site, visit, window):
+    api, faults = site.admin, []
+    path, empty = api.scenario(traffic.MORNING), f"scenarios/{api('POST', 'scenarios/', {'name': 'Empty'})['id']}/"
+    api("POST", path + "closures/", traffic.CLOSURE)
+    api.ended(api("POST", path + "runs/"))
+    one, two = api("GET", path + "priorities/UAL/")["flights"][8:10]
+    wishes = [{"id": one["id"], "points": 175}, {"id": two["id"], "points": 25}]
+    site.ual("PUT", path + "priorities/UAL/", {"version": 0, "flights": wishes})
+    run = f"runs/{api.ended(api('POST', path + 'runs/'))['id']}/"
+    api("POST", run + "publish/")
+    front = f"runs/{api.ended(api('POST', api.scenario(json.dumps(FRONT).encode()) + 'runs/'))['id']}/"
+    api.ended(api("POST", front + "trade-off/"))
+    profile = api("POST", "profiles/milan/copy/")["slug"]
+
+    def check(page, url=None, wait_for="main"):
+        if url is not None:
+            page.goto(f"/{url}")
+        page.wait_for_selector(wait_for)
+        serious = [item for item in Axe().run(page).response["violations"] if item["impact"] in ("serious", "critical")]
+        faults.extend((page.url, item["id"], item["nodes"][0]["html"][:200]) for item in serious)
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            faults.append((page.url, "wider than the window"))
+
+    stranger = visit(site, None, allow="status of 404", **WINDOWS[window])
+    check(stranger)
+    check(stranger, "no-such-page/")
+    check(stranger, "api/v1/docs/", ".opblock")
+
+    page = visit(site, "admin", **WINDOWS[window])
+    tabs = ("", "flights/", "runway/", "budgets/", "runs/")
+    for url in [
+        *("", "?archived", "people/", "people/users/new/", "people/users/1/", "people/airlines/UAL/", "profiles/"),
+        *("profiles/icao/", f"profiles/{profile}/", "aircraft-types/", "account/password/", "account/tokens/"),
+        *(scenario + tab for scenario in (path, empty) for tab in tabs),
+        *(path + tail for tail in ("settings/", "import/", "flights/new/", f"flights/{one['id']}/")),
+        *(run + tail for tail in ("costs/", "compare/", "print/")),
+        *(front, front + "trade-off/", "scenarios/new/empty/", "scenarios/new/"),
+    ]:
+        check(page, url)
+    odd = b"callsign,type,ready,movement\nA1,A320,0600,D\nA2,ZZZZ,04/05/2026 06:00,S\n"
+    page.set_input_files("[type=file]", {"name": "odd.csv", "mimeType": "text/csv", "buffer": odd})
+    page.get_by_role("button", name="Upload and check").click()
+    check(page, wait_for="#verdict")
+
+    page = visit(site, "ual", **WINDOWS[window])
+    for url in ("", path, run + "costs/", path + "priorities/UAL/history/", path + "priorities/UAL/"):
+        check(page, url)
+    page.get_by_role("button", name="Protect UAL669").click()
+    check(page, wait_for="[data-apply]")
+    page.get_by_role("button", name="Use these").click()
+    check(page, wait_for=".moves")
+    assert not faults

@@ -1,0 +1,21 @@
+"""The site's settings, kept away from any real data. TEST_DATABASE_URL chooses PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for name in [name for name in os.environ if name.startswith("RUNWAYSEQ_")]:
+    del os.environ[name]
+folder = os.environ["RUNWAYSEQ_DATA_DIR"] = tempfile.mkdtemp(prefix="runwayseq-tests-")
+atexit.register(shutil.rmtree, folder, ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
+os.environ["REDIS_URL"] = ""
+
+from runwayseq_site.settings import *  # noqa: E402, F403
+from runwayseq_site.settings import DATABASES  # noqa: E402
+
+# SQLite in memory locks in another way than the file that production uses.
+DATABASES["default"]["TEST"] = {"NAME": "test_runwayseq" if os.environ["DATABASE_URL"] else f"{folder}/test.sqlite3"}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True
