@@ -16,6 +16,8 @@ from solver.search import NO_CHAINS, UNLIMITED, Cutoff, Search
 PLAIN_WIDTH = 64
 FIRST_PRICED_WIDTH = 16
 WIDENING = 3
+HURRY_AFTER = 6
+PRICING_SHARE = 3
 ROUNDS = 80
 FIRST_PRICING_WORK = 50_000_000
 
@@ -79,12 +81,16 @@ class Block:
                 if effort.rules.bounds:
                     self._price(effort)
                 if not self.proven:
-                    self._search(effort, FIRST_PRICED_WIDTH * WIDENING ** max(self.steps - 1, 0))
+                    self._search(effort, self._width())
         except Stopped as stop:
             if stop.args != ("memory",):
                 raise
             self.out_of_memory = True
         self.steps += 1
+
+    def _width(self) -> int:
+        """A wide beam is seldom full, so widening it costs less than in proportion: go faster from there."""
+        return FIRST_PRICED_WIDTH * WIDENING ** (max(self.steps - 1, 0) + max(self.steps - HURRY_AFTER, 0))
 
     def _seek_feasible(self, effort: Effort) -> None:
         width = PLAIN_WIDTH * WIDENING**self.steps
@@ -97,7 +103,7 @@ class Block:
                 raise Infeasible(self.model)
 
     def _price(self, effort: Effort) -> None:
-        """Spend about as much on the bound as on the last search, at the finest level that this pays for."""
+        """Spend on the bound in proportion to the last search, at the finest level that this pays for."""
         model, plan = self.model, self.plan
         if self.pricing is None:
             self.levels = levels(model, plan, effort.memory_limit)
@@ -111,7 +117,7 @@ class Block:
             self.pricing = Pricing(model, plan, level, self.prices)
         if (pricing := self.pricing) is None:
             return
-        work = max(3 * self.work, min(ROUNDS * pricing.level.work_per_round(model, plan), FIRST_PRICING_WORK))
+        work = max(PRICING_SHARE * self.work, min(ROUNDS * pricing.level.work_per_round(model, plan), FIRST_PRICING_WORK))
         try:
             pricing.improve(effort, plan.cost, self.cutoff().cost, work)
         finally:

@@ -1,16 +1,19 @@
 """From a problem to the arrays that the kernel reads, and timed orders of its flights."""
 
-from bisect import bisect_right
 from collections.abc import Iterable
-from operator import itemgetter
+from struct import Struct
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.kernel.arrays import FLIGHT, NEVER, TOLERANCE, Array, Model
+from solver.kernel.classes import merge_classes
 from solver.kernel.orders import link_flights
 from solver.kernel.timing import survey, time_order
 from solver.problem import Problem
+
+# A FLIGHT record up to its links. NumPy takes three times as long to fill one from a tuple.
+_pack = Struct("=6q2d8x").pack
 
 
 class Plan(NamedTuple):
@@ -54,7 +57,7 @@ def build_model(problem: Problem) -> tuple[Model, int]:
     closures = _merged(problem.closures, origin)
     last = origin + NEVER
     rows = [
-        (
+        _pack(
             flight.release - origin,
             index,
             flight.cls,
@@ -63,22 +66,21 @@ def build_model(problem: Problem) -> tuple[Model, int]:
             NEVER if flight.slot is None else min(flight.slot[1], last) - origin,
             flight.weight,
             flight.alpha,
-            0,
-            0,
         )
         for index, flight in enumerate(problem.flights)
     ]
+    flights = np.frombuffer(b"".join(rows), FLIGHT)
     if closures:
-        starts = [start for start, _ in closures]
-        for place, row in enumerate(rows):
-            at = bisect_right(starts, row[0]) - 1
-            if at >= 0 and row[0] < closures[at][1]:
-                rows[place] = (closures[at][1], *row[1:])
-    # By release; of those that a closure releases together, the one ready first.
-    rows.sort(key=itemgetter(*((0, 3) if closures else (0,))))
+        flights = flights.copy()
+        for start, end in closures:
+            flights["release"][(start <= flights["release"]) & (flights["release"] < end)] = end
+        # Of those that a closure releases together, the one ready first.
+        order = np.lexsort((flights["ready"], flights["release"]))
+    else:
+        order = flights["release"].argsort(kind="stable")
     penalty = problem.slot_penalty
     model = _assemble(
-        np.array(rows, FLIGHT),
+        flights.take(order),
         np.array(problem.separation, np.int32),
         np.array(closures, np.int64).reshape(-1, 2),
         problem.delay_unit,
@@ -112,27 +114,11 @@ def _assemble(
     unit: float,
     penalty: tuple[float, float, float, float],
 ) -> Model:
-    separation = _fewest_classes(flights, separation)
+    numbers, kept = np.empty(len(separation), np.int64), np.empty(len(separation), np.int64)
+    if (count := merge_classes(flights, separation, numbers, kept)) < len(separation):
+        separation = separation.take(kept[:count], 0).take(kept[:count], 1)
     reach = np.empty(len(separation), np.int32)
     link_flights(flights, reach)
     min_gap, max_gap, limited = survey(flights, separation, reach)
     by_deadline = np.argsort(flights["latest"], kind="stable")[:limited] if limited else np.empty(0, np.int64)
     return Model(flights, separation, reach, closures, by_deadline, min_gap, max_gap, unit, penalty)
-
-
-def _fewest_classes(flights: Array, separation: Array) -> Array:
-    """Drop unused classes and merge separation-identical ones, so that orders and dominance apply widely."""
-    classes = flights["cls"]
-    used = sorted(set(classes.tolist()))
-    among = separation if len(used) == len(separation) else separation.take(used, 0).take(used, 1)
-    first_alike: dict[bytes, int] = {}
-    alike = [
-        first_alike.setdefault(among[at].tobytes() + among[:, at].tobytes(), at) for at in range(len(used))
-    ]
-    kept = list(first_alike.values())
-    if len(kept) == len(separation):
-        return separation
-    renumbered = np.empty(len(separation), np.int64)
-    renumbered[used] = np.searchsorted(kept, alike)
-    classes[:] = renumbered[classes]
-    return among.take(kept, 0).take(kept, 1)

@@ -13,7 +13,7 @@ from solver.model import Plan
 
 MAX_ENTRIES = 8_000_000
 BYTES_PER_ENTRY = 28
-FIRST_PACE, WARM_PACE, SPENT_PACE = 0.08, 0.05, 2e-4
+FIRST_PACE, WARM_PACE, SPENT_PACE = 0.08, 0.05, 2.5e-3
 
 
 class Level(NamedTuple):

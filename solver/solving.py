@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from math import inf, isclose
 from time import perf_counter
 
@@ -105,7 +106,6 @@ class _Solve:
         self.problem, self.effort, self.began, self.progress = problem, effort, began, progress
         self.model, self.origin = build_model(problem)
         self.known = [_places(self.model, order) for order in known]  # The preferred one first.
-        self.plan = self._first_plan()
         self.bound = 0.0
         self.proven = False
         self.blocks: Blocks | None = None
@@ -133,7 +133,9 @@ class _Solve:
             self._report()
         return self._result(front, stopped_by, conflict)
 
-    def _first_plan(self) -> Plan:
+    @cached_property
+    def plan(self) -> Plan:
+        """The best so far. An easy search replaces it before anything has asked for this first one."""
         flights = self.model.flights
         orders = [*self.known, np.arange(len(flights))]
         if len(self.model.by_deadline):
@@ -153,7 +155,7 @@ class _Solve:
         if rules.beam or not (rules.blocks or rules.bounds):
             search = Search(model, effort, self._first_width() if rules.beam else UNLIMITED).run()
             plans = search.plans()
-            self.plan = best_of([self.plan, *plans])
+            self.plan = best_of(plans if plans and search.exhaustive and not self.known else [self.plan, *plans])
             if search.exhaustive:
                 if not plans:
                     raise block.Infeasible(model)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from math import fsum
+from math import fsum, inf
 from operator import itemgetter
 
 from solver.problem import Problem
@@ -18,18 +18,22 @@ def verified_steps(problem: Problem, order: Sequence[int], times: Sequence[int])
     if sorted(order) != list(range(len(flights))):
         raise VerificationError("the sequence does not hold each flight once")
     steps = []
+    longest = max(map(max, separation))
     last_of_class: dict[int, int] = {}
+    tight_until = -inf  # From here on, no flight so far holds back any other.
     make_step = tuple.__new__  # Half the time of Step(...), which is a tenth of an easy solve.
     for index, time in zip(order, times, strict=True):
         flight = flights[index]
-        cls = flight.cls
+        cls, delay = flight.cls, time - flight.ready
         if time < flight.release or (flight.latest is not None and time > flight.latest):
             raise VerificationError(f"{problem.label(index)} is outside its window")
-        for leader, leader_time in last_of_class.items():
-            if time < leader_time + separation[leader][cls]:
-                raise VerificationError(f"{problem.label(index)} is too close to an earlier flight")
-        last_of_class[cls] = time
-        steps.append(make_step(Step, (index, flight.id, time, time - flight.ready, price(flight, time))))
+        if time < tight_until:
+            for leader in last_of_class:
+                if time < last_of_class[leader] + separation[leader][cls]:
+                    raise VerificationError(f"{problem.label(index)} is too close to an earlier flight")
+        last_of_class[cls], tight_until = time, time + longest
+        cost = price(flight, time) if delay or flight.slot else 0.0
+        steps.append(make_step(Step, (index, flight.id, time, delay, cost)))
     for start, end in problem.closures:
         first = bisect_left(times, start)
         if first < len(times) and times[first] < end:

@@ -196,5 +196,5 @@ class RunView(mixins.ListModelMixin, Runs):
 
     @extend_schema(summary="Work out the trade-off", request=None, responses=ACCEPTED)
     @trade_off.mapping.post
-    def trace(self, request: Request, pk: int) -> Response:
+    def request_trade_off(self, request: Request, pk: int) -> Response:
         return RunReply(runs.request_trade_off(self.run(), self.user).pk)

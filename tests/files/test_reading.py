@@ -138,7 +138,7 @@ def test_built_in_types_agree_with_the_icao_list():
         theirs = {row["aircraft_type"]: row["wake"] for row in csv.DictReader(stream)}
     common = BUILT_IN_TYPES.keys() & theirs.keys()
     assert len(common) > 0.95 * len(BUILT_IN_TYPES)
-    assert {name for name in common if BUILT_IN_TYPES[name].icao != theirs[name]} == {"A388"}
+    assert {name for name in common if BUILT_IN_TYPES[name].icao not in theirs[name].split("/")} == {"A388"}
 
 
 def test_the_route_rule():

@@ -16,6 +16,7 @@ CONFIG = """
 "path.scenario_id" = 1
 "path.airline" = "UAL"
 "path.other" = 1
+"path.id" = 1
 """
 
 

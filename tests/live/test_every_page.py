@@ -69,4 +69,4 @@ def test_every_page(site, visit, window):
     check(page, wait_for="[data-apply]")
     page.get_by_role("button", name="Use these").click()
     check(page, wait_for=".moves")
-    assert not faults
+    assert not faults, "\n".join(map(str, faults))

@@ -101,6 +101,7 @@ def test_an_airline_raises_a_flight_and_sees_what_it_bought(site, visit, shut):
     assert line["time"] < line["neutral_time"] == worst["time"]
     expect(row).to_contain_text(line["time"][11:16])  # With no reload, and the unsaved edit is still there.
     expect(staff.get_by_label(f"{name} curve")).to_have_value("2.0")
+    follow(staff, "Result")
     follow(staff, "Your costs")
     expect(staff.locator("tbody tr")).to_have_count(1)
     expect(staff.locator("tbody td.better").first).to_contain_text("−")
