@@ -46,7 +46,9 @@ class Grid:
         for flight in flights:
             last = min(horizon, flight.release + wait) if flight.latest is None else flight.latest
             times = range(flight.release, last + 1, self.step)
-            is_open = (time for time in times if not any(start <= time < end for start, end in problem.closures))
+            is_open = (
+                time for time in times if not any(start <= time < end for start, end in problem.closures)
+            )
             self.cells.append([(time - self.origin) // self.step for time in is_open])
 
     def time(self, cell: int) -> int:
@@ -83,7 +85,9 @@ def time_indexed_mip(problem: Problem, time_limit: float) -> Answer | None:
             # It clashes with every follower that may not go that soon, and those in one short stretch with each other.
             for first in range(1, max(grid.gaps[leader]) - grid.least + 1) if (leader, cell) in use else ():
                 offsets = range(first, first + grid.least)
-                clashing = [(cls, cell + gap) for cls in classes for gap in offsets if gap < grid.gaps[leader][cls]]
+                clashing = [
+                    (cls, cell + gap) for cls in classes for gap in offsets if gap < grid.gaps[leader][cls]
+                ]
                 at_most_one([(leader, cell), *clashing])
 
     highs = highspy.Highs()
@@ -101,7 +105,9 @@ def time_indexed_mip(problem: Problem, time_limit: float) -> Answer | None:
     began = perf_counter()
     highs.run()
     seconds, cost = perf_counter() - began, highs.getInfo().objective_function_value
-    status = {"Optimal": "optimal", "Infeasible": "infeasible"}.get(highs.modelStatusToString(highs.getModelStatus()))
+    status = {"Optimal": "optimal", "Infeasible": "infeasible"}.get(
+        highs.modelStatusToString(highs.getModelStatus())
+    )
     return Answer(status or "stopped", None if cost == inf or status == "infeasible" else cost, seconds)
 
 
@@ -120,20 +126,29 @@ def cp_sat(problem: Problem, time_limit: float) -> Answer:
         ahead, behind = grid.gaps[first.cls][second.cls], grid.gaps[second.cls][first.cls]
         if grid.cells[one][-1] + ahead <= grid.cells[two][0]:
             continue
-        if first.cls == second.cls and first.weight >= second.weight and grid.cells[one][-1] <= grid.cells[two][-1]:
+        if (
+            first.cls == second.cls
+            and first.weight >= second.weight
+            and grid.cells[one][-1] <= grid.cells[two][-1]
+        ):
             model.add(cells[two] >= cells[one] + ahead)
         elif max(ahead, behind) > grid.least:
             in_order = model.new_bool_var("")
             model.add(cells[two] >= cells[one] + ahead).only_enforce_if(in_order)
             model.add(cells[one] >= cells[two] + behind).only_enforce_if(~in_order)
-    model.minimize(sum(round(10_000 * flight.weight) * cell for flight, cell in zip(flights, cells, strict=True)))
+    model.minimize(
+        sum(round(10_000 * flight.weight) * cell for flight, cell in zip(flights, cells, strict=True))
+    )
     sat = cp_model.CpSolver()
     sat.parameters.max_time_in_seconds = time_limit
     began = perf_counter()
     status = sat.status_name(sat.solve(model)).lower()
     seconds, cost = perf_counter() - began, None
     if status in ("optimal", "feasible"):
-        cost = sum(problem.cost(flight, grid.time(sat.value(cell))) for flight, cell in zip(flights, cells, strict=True))
+        cost = sum(
+            problem.cost(flight, grid.time(sat.value(cell)))
+            for flight, cell in zip(flights, cells, strict=True)
+        )
     return Answer(status if status in ("optimal", "infeasible") else "stopped", cost, seconds)
 
 

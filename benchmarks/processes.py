@@ -78,7 +78,9 @@ class Postgres:
 
     def _run(self, program: str, *arguments: str) -> subprocess.Popen:
         command = [f"{postgres_folder()}/{program}", "-D", self.data, *arguments]
-        return subprocess.Popen(command, user=self.user, cwd=self.data, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        return subprocess.Popen(
+            command, user=self.user, cwd=self.data, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
 
     def start(self) -> None:
         self.process = self._run("postgres", "-p", str(self.port), "-h", "127.0.0.1", "-k", self.data)

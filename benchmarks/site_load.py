@@ -51,7 +51,9 @@ def seconds_of(action: Callable[[], Any]) -> float:
 
 
 def fetch(site: Site, user: str, path: str) -> None:
-    reply = requests.get(f"{site.url}/{path}", cookies={"sessionid": site.sessions[user]}, allow_redirects=False)
+    reply = requests.get(
+        f"{site.url}/{path}", cookies={"sessionid": site.sessions[user]}, allow_redirects=False
+    )
     if reply.status_code != 200:
         raise RuntimeError(f"{path}: {reply.status_code}")
 
@@ -79,7 +81,10 @@ class Crowd:
         while sleep(rng.uniform(0, 2 * THINKING_SECONDS)) or monotonic() < self.until:  # type: ignore[func-returns-value]
             (up, down), moved = rng.sample(mine["flights"], 2), rng.randint(1, 75)
             points = {up["id"]: 100 + moved, down["id"]: 100 - moved}
-            body = {"version": mine["version"], "flights": [{"id": key, "points": n} for key, n in points.items()]}
+            body = {
+                "version": mine["version"],
+                "flights": [{"id": key, "points": n} for key, n in points.items()],
+            }
             kind, began = rng.choices(["read", "preview", "save"], [6, 2, 2])[0], monotonic()
             if kind == "read":
                 fetch(self.site, name, rng.choice(["", self.path, own]))
@@ -95,6 +100,7 @@ class Crowd:
             self.timings[kind].append(monotonic() - began)
 
     def run(self) -> None:
+        logged = len(self.site.log.read_text())
         with ThreadPoolExecutor(USERS) as pool:
             users = pool.map(self.act, self.clients)
             while monotonic() < self.until:
@@ -102,12 +108,14 @@ class Crowd:
             list(users)
         for own, saves in self.accepted.items():
             saves.sort(key=lambda save: save[0])
-            stored = {row["id"]: row["points"] for row in self.admin("GET", own)["flights"] if row["points"] != 100}
+            stored = {
+                row["id"]: row["points"] for row in self.admin("GET", own)["flights"] if row["points"] != 100
+            }
             recorded = self.admin("GET", own + "history/")["count"]
             if [version for version, _ in saves] != list(range(recorded)) or stored != saves[-1][1]:
                 raise RuntimeError(f"A save was lost: {own}")
-        if "ERROR" in self.site.log.read_text():
-            raise RuntimeError(self.site.log.read_text())
+        if errors := re.findall(".* (?:ERROR|WARNING) .*", self.site.log.read_text()[logged:]):
+            raise RuntimeError(errors)
 
 
 def load(options: argparse.Namespace) -> None:
@@ -116,8 +124,13 @@ def load(options: argparse.Namespace) -> None:
             crowd = Crowd(site, options.seconds)
             crowd.run()
         cuts = {kind: quantiles(timings, n=100) for kind, timings in crowd.timings.items()}
-        spread = [" / ".join(f"{1000 * cuts[kind][at - 1]:.0f}" for at in (50, 95, 99)) for kind in ("read", "preview", "save")]
-        set_up = f"{'PostgreSQL' if postgres else 'SQLite'}, {workers or 'embedded'} worker{'s' * (workers > 1)}"
+        spread = [
+            " / ".join(f"{1000 * cuts[kind][at - 1]:.0f}" for at in (50, 95, 99))
+            for kind in ("read", "preview", "save")
+        ]
+        set_up = (
+            f"{'PostgreSQL' if postgres else 'SQLite'}, {workers or 'embedded'} worker{'s' * (workers > 1)}"
+        )
         saves = f"{sum(map(len, crowd.accepted.values()))} + {crowd.stale}"
         return [set_up, f"{sum(map(len, crowd.timings.values())) / options.seconds:.1f}", *spread, saves]
 
@@ -133,11 +146,17 @@ def throughput(options: argparse.Namespace) -> None:
             path = api.scenario(traffic.MORNING)
             api("POST", path + "closures/", traffic.CLOSURE | {"end": "2013-04-15T08:00:00Z"})
             api.ended(api("POST", path + "runs/"))
-            return 60 / seconds_of(lambda: [api.ended(run) for run in [api("POST", path + "runs/") for _ in range(60)]])
+            return 60 / seconds_of(
+                lambda: [api.ended(run) for run in [api("POST", path + "runs/") for _ in range(60)]]
+            )
 
     one, two = rate(1), rate(2)
     rows = [[f"{one:.1f}", f"{two:.1f}", times(two / one)]]
-    show("Runs a second: 60 of the morning with a 90-minute closure", ["One worker", "Two workers", "Ratio"], rows)
+    show(
+        "Runs a second: 60 of the morning with a 90-minute closure",
+        ["One worker", "Two workers", "Ratio"],
+        rows,
+    )
 
 
 def resident_megabytes(site: Site) -> float:
@@ -157,8 +176,14 @@ def page_times(flights: int) -> dict[str, float]:
         api.ended(api("POST", run + "trade-off/"))
         pages = {"home": ("admin", ""), "result": ("admin", path)}
         pages |= {name: ("admin", f"{run}{name}/") for name in ("costs", "trade-off", "compare", "print")}
-        pages |= {name: ("admin", f"{path}{name}/") for name in ("flights", "runway", "budgets", "runs", "settings")}
-        pages |= {"airline home": ("ual", ""), "airline result": ("ual", path), "priorities": ("ual", path + "priorities/UAL/")}
+        pages |= {
+            name: ("admin", f"{path}{name}/") for name in ("flights", "runway", "budgets", "runs", "settings")
+        }
+        pages |= {
+            "airline home": ("ual", ""),
+            "airline result": ("ual", path),
+            "priorities": ("ual", path + "priorities/UAL/"),
+        }
         for name, page in pages.items():
             found[name] = median(seconds_of(lambda page=page: fetch(site, *page)) for _ in range(5))  # type: ignore[misc]
         return found | {"memory": resident_megabytes(site) - idle}
@@ -169,7 +194,11 @@ def pages(options: argparse.Namespace) -> None:
     memory = ["peak memory above idle", *(f"{size['memory']:.0f} MB" for size in (small, large))]
     rows = [[name, duration(small[name]), duration(large[name])] for name in small if name != "memory"]
     ratios = [times(large[name] / small[name]) for name in small]
-    show("Pages on an idle server", ["", "700 flights", "7,000", "Ratio"], ([*row, ratio] for row, ratio in zip([*rows, memory], ratios, strict=True)))
+    show(
+        "Pages on an idle server",
+        ["", "700 flights", "7,000", "Ratio"],
+        ([*row, ratio] for row, ratio in zip([*rows, memory], ratios, strict=True)),
+    )
 
 
 def click_to_picture(site: Site, path: str) -> float:
@@ -196,7 +225,12 @@ def cancel_time(site: Site, api: Client) -> float:
     run = api("POST", api.scenario(traffic.overload(), time_limit=60) + "runs/")
     eventually(lambda: (api("GET", f"runs/{run['id']}/")["progress"] or {}).get("seconds", 0) > 2)
     stopped = f"Run {run['id']} dropped"
-    return seconds_of(lambda: (api("POST", f"runs/{run['id']}/cancel/"), eventually(lambda: stopped in site.log.read_text())))
+    return seconds_of(
+        lambda: (
+            api("POST", f"runs/{run['id']}/cancel/"),
+            eventually(lambda: stopped in site.log.read_text()),
+        )
+    )
 
 
 def responses(options: argparse.Namespace) -> None:
@@ -215,7 +249,13 @@ def responses(options: argparse.Namespace) -> None:
             down = seconds_of(lambda: api("POST", path + "runs/"))
             return ["PostgreSQL, Redis", *found, duration(silent), duration(down)]
 
-    header = ["Set-up", "Preview, click to picture", "Cancel to stop", "Asking, Redis silent", "Asking, Redis down"]
+    header = [
+        "Set-up",
+        "Preview, click to picture",
+        "Cancel to stop",
+        "Asking, Redis silent",
+        "Asking, Redis down",
+    ]
     show("Time to an answer", header, map(row, (0, 1)))
 
 

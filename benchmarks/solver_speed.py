@@ -53,7 +53,10 @@ def against(ours: list[Answer], theirs: list[Answer]) -> str:
     total, bound = sum(answer.seconds for answer in theirs), ">" * bool(stopped)
     least = min(other.seconds / own.seconds for own, other in zip(ours, theirs, strict=True))
     ratio = times(total / sum(answer.seconds for answer in ours))
-    return f"{len(theirs)} in {bound}{duration(total)}, **{bound}{ratio}** (least {times(least)})" + f"; {stopped} unfinished" * bool(stopped)
+    return (
+        f"{len(theirs)} in {bound}{duration(total)}, **{bound}{ratio}** (least {times(least)})"
+        + f"; {stopped} unfinished" * bool(stopped)
+    )
 
 
 def peers(load: Load, options: argparse.Namespace) -> None:
@@ -81,7 +84,9 @@ def peers(load: Load, options: argparse.Namespace) -> None:
             own = f"{duration(sum(seconds))} (slowest {duration(max(seconds))})"
             if group == "milan-a":
                 own += f", {times(PAPERS_MILAN_SECONDS / sum(seconds))} the paper's 64 ms"
-            versus = [against([ours[name] for name in theirs], list(theirs.values())) for theirs in contenders]
+            versus = [
+                against([ours[name] for name in theirs], list(theirs.values())) for theirs in contenders
+            ]
             yield [f"`{group}`", f"{proven} of {len(problems)}", own, *versus]
 
     header = ["Group", "Proven", "RunwaySeq", "The paper's rules", *PEERS]
@@ -90,11 +95,18 @@ def peers(load: Load, options: argparse.Namespace) -> None:
 
 def rules(load: Load, options: argparse.Namespace) -> None:
     names = [field.name for field in fields(Rules)]
-    sets = [(load("milan-a"), PAPER), (load("day"), Rules()), (load("milan-c"), Rules()), (load("closure"), Rules())]
+    sets = [
+        (load("milan-a"), PAPER),
+        (load("day"), Rules()),
+        (load("milan-c"), Rules()),
+        (load("closure"), Rules()),
+    ]
 
     def cost(problems: list[Problem], chosen: Rules) -> tuple[float, int]:
         answers = [timed(problem, 1, chosen) for problem in problems]
-        return sum(answer.seconds for answer in answers), sum(answer.status == "stopped" for answer in answers)
+        return sum(answer.seconds for answer in answers), sum(
+            answer.status == "stopped" for answer in answers
+        )
 
     def cell(name: str, problems: list[Problem], whole: Rules, base: float) -> str:
         if not getattr(whole, name):
@@ -120,17 +132,30 @@ def anytime(load: Load, options: argparse.Namespace) -> None:
 
     def row(problem: Problem) -> list[str]:
         quick, full = (solver.solve(problem, time_limit=limit) for limit in (0.5, 10))
-        cells = [f"{result.cost:.2f}, {proof(result)}, {duration(result.solve_seconds)}" for result in (quick, full)]
+        cells = [
+            f"{result.cost:.2f}, {proof(result)}, {duration(result.solve_seconds)}"
+            for result in (quick, full)
+        ]
         return [f"`{problem.name}`", f"{expected[problem.name]['best']:.2f}", *cells]
 
-    show("An overloaded hub", ["Problem", "Best known before", "Limit 0.5 s", "Limit 10 s"], map(row, load("hub")))
+    show(
+        "An overloaded hub",
+        ["Problem", "Best known before", "Limit 0.5 s", "Limit 10 s"],
+        map(row, load("hub")),
+    )
 
 
 def repeated(day: Problem, days: int) -> Problem:
     def later(flight: solver.Flight, shift: int) -> solver.Flight:
-        return replace(flight, ready=flight.ready + shift, slot=flight.slot and (flight.slot[0] + shift, flight.slot[1] + shift))
+        return replace(
+            flight,
+            ready=flight.ready + shift,
+            slot=flight.slot and (flight.slot[0] + shift, flight.slot[1] + shift),
+        )
 
-    return replace(day, flights=tuple(later(flight, 86_400 * number) for number in range(days) for flight in day.flights))
+    return replace(
+        day, flights=tuple(later(flight, 86_400 * number) for number in range(days) for flight in day.flights)
+    )
 
 
 def peak_bytes(problem: Problem) -> int:
@@ -158,7 +183,11 @@ def scale(load: Load, options: argparse.Namespace) -> None:
         return [f"`{day.name}`", f"{len(ten.flights):,}", duration(ten_days.seconds), *ratios]
 
     days = load("day")
-    show("Ten days end to end, against one", ["Day", "Flights", "Time", "Time ratio", "Memory ratio"], map(row, days))
+    show(
+        "Ten days end to end, against one",
+        ["Day", "Flights", "Time", "Time ratio", "Memory ratio"],
+        map(row, days),
+    )
 
     def queue(day: Problem) -> list[str]:
         flights = random.Random(0).choices(day.flights, k=2000)
@@ -166,7 +195,11 @@ def scale(load: Load, options: argparse.Namespace) -> None:
         with own_process() as pool:
             return [f"`{day.name}`", *pool.submit(all_at_once, problem).result()]
 
-    show("2,000 flights ready at once, limit 10 s", ["Drawn from", "Result", "Time", "Whole process"], map(queue, days[:2]))
+    show(
+        "2,000 flights ready at once, limit 10 s",
+        ["Drawn from", "Result", "Time", "Whole process"],
+        map(queue, days[:2]),
+    )
 
 
 PARTS = {part.__name__: part for part in (peers, rules, anytime, scale)}
@@ -180,7 +213,9 @@ def main() -> None:
     parser.add_argument("--problems", type=Path, default=ROOT.parent / "shared/data/problems")
     options = parser.parse_args()
     if not options.problems.is_dir():
-        print(f"Skipped: the benchmark problems are not part of the project, and {options.problems} is absent.")
+        print(
+            f"Skipped: the benchmark problems are not part of the project, and {options.problems} is absent."
+        )
         return
 
     def load(group: str) -> list[Problem]:

@@ -40,7 +40,11 @@ def overload() -> bytes:
     rng, start = random.Random(1), datetime(2013, 4, 15, 6)
     return _written(
         [
-            row | {"tobt": str(start + timedelta(seconds=rng.randrange(7200))), "weight": str(rng.randint(50, 200) / 100)}
+            row
+            | {
+                "tobt": str(start + timedelta(seconds=rng.randrange(7200))),
+                "weight": str(rng.randint(50, 200) / 100),
+            }
             for row in _rows()
         ]
     )

@@ -69,7 +69,11 @@ class ScenarioForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.borrow(
-            Scenario, name="Name", time_zone="Time zone", date="Day of times with no date", taxi_minutes="Taxi time, minutes"
+            Scenario,
+            name="Name",
+            time_zone="Time zone",
+            date="Day of times with no date",
+            taxi_minutes="Taxi time, minutes",
         )
         self.fields["profile"] = forms.ModelChoiceField(
             Profile.objects.defer("rules"), empty_label=None, to_field_name="slug", label="Separation profile"
@@ -163,7 +167,9 @@ class FlightForm(Form):
 class FreezeForm(Form):
     def __init__(self, data: Any, scenario: Scenario) -> None:
         super().__init__(data, initial={"until": scenario.frozen_until})
-        self.fields["until"] = TimeField("Freeze before", scenario.zone, selectors.typing_span(scenario), required=True)
+        self.fields["until"] = TimeField(
+            "Freeze before", scenario.zone, selectors.typing_span(scenario), required=True
+        )
 
 
 class DeadlineForm(Form):
@@ -172,7 +178,9 @@ class DeadlineForm(Form):
     def __init__(self, data: Any, scenario: Scenario) -> None:
         super().__init__(data, initial={"deadline": scenario.priorities_close_at})
         start = timezone.now() - timedelta(hours=1)
-        self.fields["deadline"] = TimeField("Deadline (empty: none)", scenario.zone, (start, start + timedelta(1)))
+        self.fields["deadline"] = TimeField(
+            "Deadline (empty: none)", scenario.zone, (start, start + timedelta(1))
+        )
 
 
 class ClosureForm(Form):

@@ -117,7 +117,10 @@ class Block:
             self.pricing = Pricing(model, plan, level, self.prices)
         if (pricing := self.pricing) is None:
             return
-        work = max(PRICING_SHARE * self.work, min(ROUNDS * pricing.level.work_per_round(model, plan), FIRST_PRICING_WORK))
+        work = max(
+            PRICING_SHARE * self.work,
+            min(ROUNDS * pricing.level.work_per_round(model, plan), FIRST_PRICING_WORK),
+        )
         try:
             pricing.improve(effort, plan.cost, self.cutoff().cost, work)
         finally:

@@ -155,7 +155,9 @@ class _Solve:
         if rules.beam or not (rules.blocks or rules.bounds):
             search = Search(model, effort, self._first_width() if rules.beam else UNLIMITED).run()
             plans = search.plans()
-            self.plan = best_of(plans if plans and search.exhaustive and not self.known else [self.plan, *plans])
+            self.plan = best_of(
+                plans if plans and search.exhaustive and not self.known else [self.plan, *plans]
+            )
             if search.exhaustive:
                 if not plans:
                     raise block.Infeasible(model)

@@ -16,6 +16,8 @@ from runwayseq_site.settings import *  # noqa: E402, F403
 from runwayseq_site.settings import DATABASES  # noqa: E402
 
 # SQLite in memory locks in another way than the file that production uses.
-DATABASES["default"]["TEST"] = {"NAME": "test_runwayseq" if os.environ["DATABASE_URL"] else f"{folder}/test.sqlite3"}
+DATABASES["default"]["TEST"] = {
+    "NAME": "test_runwayseq" if os.environ["DATABASE_URL"] else f"{folder}/test.sqlite3"
+}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True

@@ -58,7 +58,9 @@ def save(scenario, code, user, points):
     """`points` holds, by callsign, points or (points, alpha)."""
     budget = budget_of(scenario, code)
     wishes = {
-        scenario.flights.get(callsign=name).pk: priorities.Wish(*(wish if isinstance(wish, tuple) else [wish]))
+        scenario.flights.get(callsign=name).pk: priorities.Wish(
+            *(wish if isinstance(wish, tuple) else [wish])
+        )
         for name, wish in points.items()
     }
     return priorities.save(budget, budget.version, wishes, user)

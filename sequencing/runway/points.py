@@ -109,4 +109,11 @@ def protect(target: int, flights: Mapping[int, Candidate], unspent: int) -> list
             else "has least delay to lose"
         )
         moves.append(Move(key, flight.points - given, why))
-    return [Move(target, max(wanted.range.most - max(missing, 0), min(wanted.points, wanted.range.start)), "is protected"), *moves]
+    return [
+        Move(
+            target,
+            max(wanted.range.most - max(missing, 0), min(wanted.points, wanted.range.start)),
+            "is protected",
+        ),
+        *moves,
+    ]

@@ -23,7 +23,7 @@ from solver import Problem, problem_to_dict
 
 PREVIEW_SECONDS = 3.0
 # An automatic run starts once saves have paused this long, or have gone on for the longer time.
-QUIET, PATIENCE = timedelta(seconds=3), timedelta(seconds=20)
+QUIET, PATIENCE = timedelta(seconds=3), timedelta(seconds=10)
 RATE_WINDOW = timedelta(minutes=1)
 
 

@@ -29,7 +29,10 @@ def merge_classes(flights: Array, separation: Array, numbers: Array, kept: Array
 @inline
 def alike(separation: Array, numbers: Array, one: int, two: int) -> bool:
     for other in range(len(separation)):
-        differs = separation[one, other] != separation[two, other] or separation[other, one] != separation[other, two]
+        differs = (
+            separation[one, other] != separation[two, other]
+            or separation[other, one] != separation[other, two]
+        )
         if differs and numbers[other] != NONE:
             return False
     return True

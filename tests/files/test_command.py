@@ -50,7 +50,10 @@ def test_the_machines_time_zone_changes_nothing(tmp_path):
 
 def workbook_with(part, content):
     stream = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(as_xlsx([["a", "b"]]))) as old, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new:
+    with (
+        zipfile.ZipFile(io.BytesIO(as_xlsx([["a", "b"]]))) as old,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as new,
+    ):
         for name in set(old.namelist()) - {part}:
             new.writestr(name, old.read(name))
         new.writestr(part, content)
@@ -72,8 +75,14 @@ BAD_FILES = {
     "an open quote": (lambda: b'callsign,wake,ready\n"A1,D,0600\nA2,D,0601\n', "row 2 is never closed"),
     "a cut-off workbook": (lambda: as_xlsx([["a", "b"]])[:900], "damaged"),
     "a workbook that swells": (lambda: workbook_with(SHEET, b" " * 101 * 2**20), "100 MB"),
-    "a workbook with one endless row": (lambda: workbook_with(SHEET, OPENING + b"<row>" + b"<c/>" * 3_000_000), "too much"),
-    "a workbook of styles": (lambda: workbook_with("xl/styles.xml", b"<a>" + b"<b/>" * 5_000_000), "too much"),
+    "a workbook with one endless row": (
+        lambda: workbook_with(SHEET, OPENING + b"<row>" + b"<c/>" * 3_000_000),
+        "too much",
+    ),
+    "a workbook of styles": (
+        lambda: workbook_with("xl/styles.xml", b"<a>" + b"<b/>" * 5_000_000),
+        "too much",
+    ),
     "deep JSON": (lambda: b'{"flights":' + b"[" * 50_000, "nested"),
     "wide JSON": (lambda: b'{"flights":[' + b"[]," * 3_000_000 + b"[]]}", "too large"),
     "a short Milan file": (lambda: b"2\nAZA1\tA320\tM\tD\t1455\t5\n", "promises 2"),

@@ -30,7 +30,9 @@ def test_all_problems_are_listed_by_row_and_column():
     assert [(fault.row, fault.field) for fault in reading.faults] == [
         (4, "TOBT"), (5, "TOBT"), (6, "Weight"), (6, "Type"), (7, "Flight"), (8, None),
     ]  # fmt: skip
-    for fault, words in zip(reading.faults, ["2460", "missing", "heavy", "ZZZZ", "missing", "more cells"], strict=True):
+    for fault, words in zip(
+        reading.faults, ["2460", "missing", "heavy", "ZZZZ", "missing", "more cells"], strict=True
+    ):
         assert words in fault.message
 
 
@@ -124,7 +126,10 @@ def test_a_column_in_other_units_is_left_out_and_said_so():
 def test_mapped_values():
     values = {"aircraft_type": {"ZZZZ": "F"}, "wake": {"M": "*"}}
     reading = read("callsign,type,wake,ready\nA1,ZZZZ,,0600\nA2,A320,M,0600", values=values)
-    assert [(flight.wake, flight.aircraft_type) for flight in reading.flights] == [("F", "ZZZZ"), ("", "A320")]
+    assert [(flight.wake, flight.aircraft_type) for flight in reading.flights] == [
+        ("F", "ZZZZ"),
+        ("", "A320"),
+    ]
 
 
 def test_airlines_from_callsigns():

@@ -12,7 +12,10 @@ TOBT = 7
 
 def with_times(spell, shift=timedelta(), rows=None):
     header, *rows = rows or morning()
-    return [header, *([*row[:TOBT], spell(datetime.fromisoformat(row[TOBT]) + shift), row[TOBT + 1]] for row in rows)]
+    return [
+        header,
+        *([*row[:TOBT], spell(datetime.fromisoformat(row[TOBT]) + shift), row[TOBT + 1]] for row in rows),
+    ]
 
 
 def renamed(*header):
@@ -35,7 +38,10 @@ def titled(rows):
 MIDNIGHT = timedelta(hours=16, minutes=40)
 PLAIN = as_csv(morning())
 WAYS = {
-    **{name: as_csv(titled(morning())).encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman")},
+    **{
+        name: as_csv(titled(morning())).encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman")
+    },
     **{f"delimiter {mark!r}": as_csv(titled(morning()), delimiter=mark) for mark in ",;\t|"},
     "old Mac line ends": as_csv(morning(), lineterminator="\r"),
     "all quoted": as_csv(morning(), quoting=1),
@@ -45,7 +51,9 @@ WAYS = {
     "upper case": PLAIN.upper(),
     "decimal commas": as_csv(morning(), delimiter=";").replace(";10\r", ";10,0\r"),
     "columns reversed": as_csv([row[::-1] for row in morning()]),
-    "other names": as_csv(renamed("ARCID", "Carrier", "A/C Type", "WTC", "SID", "Speed Group", "ADES", "EOBT", "EXOT (min)")),
+    "other names": as_csv(
+        renamed("ARCID", "Carrier", "A/C Type", "WTC", "SID", "Speed Group", "ADES", "EOBT", "EXOT (min)")
+    ),
     "no wake or airline": as_csv(without("wake", "airline")),
     "no type": as_csv(without("aircraft_type")),
     "twice over": PLAIN + PLAIN,
@@ -53,16 +61,37 @@ WAYS = {
     **{
         f"times as {pattern}": as_csv(with_times(lambda time, pattern=pattern: time.strftime(pattern)))
         for pattern in (
-            *("%H:%M", "%H%M", "%-H%M", "%H%MZ", "%-I:%M %p", "%H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M-04:00"),
-            *("%Y-%m-%dT%H:%M:%S.000Z", "%d.%m.%Y %H:%M", "%-m/%-d/%y %-I:%M %p", "%d/%m/%Y %H:%M", "%d-%b-%Y %H:%M"),
+            *(
+                "%H:%M",
+                "%H%M",
+                "%-H%M",
+                "%H%MZ",
+                "%-I:%M %p",
+                "%H:%M:%S",
+                "%Y-%m-%dT%H:%M:%S",
+                "%Y-%m-%dT%H:%M-04:00",
+            ),
+            *(
+                "%Y-%m-%dT%H:%M:%S.000Z",
+                "%d.%m.%Y %H:%M",
+                "%-m/%-d/%y %-I:%M %p",
+                "%d/%m/%Y %H:%M",
+                "%d-%b-%Y %H:%M",
+            ),
         )
     },
     **{
-        f"across midnight as {pattern}": as_csv(shuffled(with_times(lambda time, pattern=pattern: time.strftime(pattern), MIDNIGHT)))
+        f"across midnight as {pattern}": as_csv(
+            shuffled(with_times(lambda time, pattern=pattern: time.strftime(pattern), MIDNIGHT))
+        )
         for pattern in ("%H%M", "%H:%M", "%-I:%M %p", "%H%MZ")
     },
-    "across midnight, zeros eaten": as_csv(shuffled(with_times(lambda time: time.hour * 100 + time.minute, MIDNIGHT))),
-    "across midnight, with 24:00": as_csv(with_times(lambda time: f"{time:%H:%M}", timedelta(hours=17))).replace("00:00", "24:00"),
+    "across midnight, zeros eaten": as_csv(
+        shuffled(with_times(lambda time: time.hour * 100 + time.minute, MIDNIGHT))
+    ),
+    "across midnight, with 24:00": as_csv(
+        with_times(lambda time: f"{time:%H:%M}", timedelta(hours=17))
+    ).replace("00:00", "24:00"),
     "xlsx of text": as_xlsx(titled(morning())),
     "xlsx of datetimes": as_xlsx(with_times(lambda time: time)),
     "xlsx of times": as_xlsx(shuffled(with_times(lambda time: time.time(), MIDNIGHT))),

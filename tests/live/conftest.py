@@ -65,7 +65,9 @@ def visit(browser):
         page.set_default_timeout(30_000)
         page.on("console", lambda message: allow in message.text or complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(error))
-        page.on("request", lambda sent: sent.url.startswith((site.url, "data:")) or complaints.append(sent.url))
+        page.on(
+            "request", lambda sent: sent.url.startswith((site.url, "data:")) or complaints.append(sent.url)
+        )
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto("/")
         if username:

@@ -23,9 +23,13 @@ CONFIG = """
 def test_the_manuals_walk_through(site):
     need(shutil.which("curl") and shutil.which("jq"), "curl and jq")
     manual = (ROOT / "docs/api.md").read_text()
-    script = "".join(re.findall(r"```sh\n(.*?)```", manual, re.DOTALL)).replace("http://127.0.0.1:8000", site.url)
+    script = "".join(re.findall(r"```sh\n(.*?)```", manual, re.DOTALL)).replace(
+        "http://127.0.0.1:8000", site.url
+    )
     env = site.env | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], env=env, cwd=ROOT, capture_output=True, text=True)
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", script], env=env, cwd=ROOT, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     assert '"optimal"' in done.stdout
     assert re.search(r'"callsign":\s*"\w+",\s*"tsat":\s*"2013-04-15T06:00:00-04:00"', done.stdout)
@@ -35,7 +39,9 @@ def test_the_manuals_walk_through(site):
 def test_twin_requests_with_one_key_make_one_run(site):
     path = site.admin.scenario(traffic.MORNING)
     with ThreadPoolExecutor(6) as pool:
-        replies = pool.map(lambda _: site.admin("POST", path + "runs/", headers={"Idempotency-Key": "k"}), range(6))
+        replies = pool.map(
+            lambda _: site.admin("POST", path + "runs/", headers={"Idempotency-Key": "k"}), range(6)
+        )
         assert len({run["id"] for run in replies}) == site.admin("GET", path + "runs/")["count"] == 1
 
 
@@ -46,11 +52,24 @@ def test_schemathesis_finds_no_500_and_no_reply_that_breaks_the_schema(site, rol
     site.admin("POST", f"runs/{site.admin.ended(site.admin('POST', path + 'runs/'))['id']}/publish/")
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
-    command = [Path(sys.executable).with_name("schemathesis"), "run", f"{site.url}/api/v1/schema/", "--seed", "1"]
+    command = [
+        Path(sys.executable).with_name("schemathesis"),
+        "run",
+        f"{site.url}/api/v1/schema/",
+        "--seed",
+        "1",
+    ]
     command += ["-H", f"Authorization: Bearer {getattr(site, role).token}", "--checks", checks, "--no-color"]
-    command += ["--max-examples", os.environ.get("API_EXAMPLES", "10"), "--phases", "examples,coverage,fuzzing"]
+    command += [
+        "--max-examples",
+        os.environ.get("API_EXAMPLES", "10"),
+        "--phases",
+        "examples,coverage,fuzzing",
+    ]
     # Deleting the one full scenario comes last, so that the other routes have something to show.
     for part in ("--exclude-operation-id", "--include-operation-id"):
-        done = subprocess.run([*command, part, "scenarios_destroy"], cwd=tmp_path, capture_output=True, text=True)
+        done = subprocess.run(
+            [*command, part, "scenarios_destroy"], cwd=tmp_path, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stdout[-12_000:] + done.stderr
     assert "Traceback" not in site.log.read_text()

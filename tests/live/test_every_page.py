@@ -13,14 +13,20 @@ WINDOWS = {
 }
 FRONT = {
     "separation": [[60, 180], [60, 60]],
-    "flights": [{"id": "UAL1", "class": 0, "ready": 0, "weight": 10}, {"id": "DAL1", "class": 1, "ready": 0, "slot": [0, 600]}],
+    "flights": [
+        {"id": "UAL1", "class": 0, "ready": 0, "weight": 10},
+        {"id": "DAL1", "class": 1, "ready": 0, "slot": [0, 600]},
+    ],
 }
 
 
 @pytest.mark.parametrize("window", WINDOWS)
 def test_every_page(site, visit, window):
     api, faults = site.admin, []
-    path, empty = api.scenario(traffic.MORNING), f"scenarios/{api('POST', 'scenarios/', {'name': 'Empty'})['id']}/"
+    path, empty = (
+        api.scenario(traffic.MORNING),
+        f"scenarios/{api('POST', 'scenarios/', {'name': 'Empty'})['id']}/",
+    )
     api("POST", path + "closures/", traffic.CLOSURE)
     api.ended(api("POST", path + "runs/"))
     one, two = api("GET", path + "priorities/UAL/")["flights"][8:10]
@@ -36,7 +42,11 @@ def test_every_page(site, visit, window):
         if url is not None:
             page.goto(f"/{url}")
         page.wait_for_selector(wait_for)
-        serious = [item for item in Axe().run(page).response["violations"] if item["impact"] in ("serious", "critical")]
+        serious = [
+            item
+            for item in Axe().run(page).response["violations"]
+            if item["impact"] in ("serious", "critical")
+        ]
         faults.extend((page.url, item["id"], item["nodes"][0]["html"][:200]) for item in serious)
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.append((page.url, "wider than the window"))
@@ -49,8 +59,22 @@ def test_every_page(site, visit, window):
     page = visit(site, "admin", **WINDOWS[window])
     tabs = ("", "flights/", "runway/", "budgets/", "runs/")
     for url in [
-        *("", "?archived", "people/", "people/users/new/", "people/users/1/", "people/airlines/UAL/", "profiles/"),
-        *("profiles/icao/", f"profiles/{profile}/", "aircraft-types/", "account/password/", "account/tokens/"),
+        *(
+            "",
+            "?archived",
+            "people/",
+            "people/users/new/",
+            "people/users/1/",
+            "people/airlines/UAL/",
+            "profiles/",
+        ),
+        *(
+            "profiles/icao/",
+            f"profiles/{profile}/",
+            "aircraft-types/",
+            "account/password/",
+            "account/tokens/",
+        ),
         *(scenario + tab for scenario in (path, empty) for tab in tabs),
         *(path + tail for tail in ("settings/", "import/", "flights/new/", f"flights/{one['id']}/")),
         *(run + tail for tail in ("costs/", "compare/", "print/")),

@@ -23,14 +23,18 @@ class Case:
 
     def __init__(self, site, slow=False, **settings):
         self.site, self.api = site, site.admin
-        self.path = self.api.scenario(traffic.overload() if slow else MORNING, **{"time_limit": 4 if slow else 60} | settings)
+        self.path = self.api.scenario(
+            traffic.overload() if slow else MORNING, **{"time_limit": 4 if slow else 60} | settings
+        )
         self.flights = 377 if slow else 90
         self.save(63)
 
     def save(self, points):
         mine = self.site.ual("GET", self.path + "priorities/UAL/")
         self.saved = {"id": mine["flights"][0]["id"], "points": points}
-        self.site.ual("PUT", self.path + "priorities/UAL/", {"version": mine["version"], "flights": [self.saved]})
+        self.site.ual(
+            "PUT", self.path + "priorities/UAL/", {"version": mine["version"], "flights": [self.saved]}
+        )
 
     def ask(self):
         return self.api("POST", self.path + "runs/")
@@ -44,7 +48,10 @@ class Case:
         ended = self.api.ended(run, 60)
         assert ended["state"] == "done"
         lines = self.api("GET", f"runs/{run['id']}/sequence/?page_size=1000")["results"]
-        assert (len(lines), sum(line["cost"] for line in lines)) == (self.flights, pytest.approx(ended["cost"]))
+        assert (len(lines), sum(line["cost"] for line in lines)) == (
+            self.flights,
+            pytest.approx(ended["cost"]),
+        )
         assert self.flights != 90 or ended["status"] == "optimal"
         assert self.saved.items() <= self.site.ual("GET", self.path + "priorities/UAL/")["flights"][0].items()
         eventually(lambda: self.logged(run, "done"))
@@ -133,7 +140,9 @@ def test_the_database_connection_dropped(postgres, redis, start_site, fault):
         eventually(lambda: "The sweeper failed" in site.log.read_text())
         postgres.start()
     else:
-        assert postgres.query("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'postgres' AND pid <> pg_backend_pid()")
+        assert postgres.query(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'postgres' AND pid <> pg_backend_pid()"
+        )
     case.check_ended_once(run, attempts=None)
     case.check_ended_once(case.ask())
 
@@ -169,10 +178,16 @@ def test_a_preview_passes_a_long_solve_and_cancel_stops_it(set_up, request):
     long, behind = slow.mid_solve(), quick.ask()
     preview = site.ual.ended(site.ual("POST", quick.path + "priorities/UAL/preview/", {"flights": []}))
     assert preview["status"] == "optimal"
-    assert [site.admin("GET", f"runs/{run['id']}/")["state"] for run in (long, behind)] == ["running", "queued"]
+    assert [site.admin("GET", f"runs/{run['id']}/")["state"] for run in (long, behind)] == [
+        "running",
+        "queued",
+    ]
     assert site.admin("POST", f"runs/{long['id']}/cancel/")["state"] == "cancelled"
     quick.check_ended_once(behind)
-    assert (slow.logged(long, "dropped"), site.admin("GET", f"runs/{long['id']}/")["state"]) == (1, "cancelled")
+    assert (slow.logged(long, "dropped"), site.admin("GET", f"runs/{long['id']}/")["state"]) == (
+        1,
+        "cancelled",
+    )
 
 
 def test_a_burst_of_saves_is_solved_once_by_itself(site):

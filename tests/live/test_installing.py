@@ -18,10 +18,14 @@ from tests.support import ROOT, need
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_installed_demo_serves_styled_pages_and_solves(source, tmp_path):
     uv = need(os.environ.get("UV") or shutil.which("uv"), "uv")
-    env = {name: value for name, value in Site(tmp_path).env.items() if name not in ("VIRTUAL_ENV", "PYTHONPATH")}
+    env = {
+        name: value for name, value in Site(tmp_path).env.items() if name not in ("VIRTUAL_ENV", "PYTHONPATH")
+    }
 
     def run(*command):
-        return subprocess.run(command, cwd=tmp_path, env=env, check=True, stdout=subprocess.PIPE, text=True).stdout
+        return subprocess.run(
+            command, cwd=tmp_path, env=env, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
 
     if source == "wheel":
         run(uv, "build", "--quiet", "--wheel", "--out-dir", tmp_path, ROOT)
@@ -33,14 +37,20 @@ def test_the_installed_demo_serves_styled_pages_and_solves(source, tmp_path):
     command, port, log = tmp_path / "venv/bin/runwayseq", free_port(), tmp_path / "demo.txt"
     env["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
     with log.open("w") as stream:
-        server = subprocess.Popen([command, "demo", "--port", str(port)], cwd=tmp_path, env=env, stdout=stream, stderr=stream)
+        server = subprocess.Popen(
+            [command, "demo", "--port", str(port)], cwd=tmp_path, env=env, stdout=stream, stderr=stream
+        )
     try:
         url = f"http://127.0.0.1:{port}"
         password = eventually(lambda: re.search(r"\n  ual +(\S+)", log.read_text()), 300)[1]
         assert "Compiling the solver" in log.read_text()
         with requests.Session() as browser:
             browser.get(f"{url}/login/")
-            login = {"username": "ual", "password": password, "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+            login = {
+                "username": "ual",
+                "password": password,
+                "csrfmiddlewaretoken": browser.cookies["csrftoken"],
+            }
             home = browser.post(f"{url}/login/", login).text
             assert "Newark morning" in home
             assets = re.findall(r'"(/static/[^"]+)"', home)
@@ -61,9 +71,15 @@ def test_check_deploy_is_clean_with_the_documented_settings(tmp_path):
 
 
 def test_behind_a_proxy(start_site):
-    site = start_site(RUNWAYSEQ_HTTPS="1", RUNWAYSEQ_HOSTS="runway.example", RUNWAYSEQ_TRUSTED_PROXY="127.0.0.1")
+    site = start_site(
+        RUNWAYSEQ_HTTPS="1", RUNWAYSEQ_HOSTS="runway.example", RUNWAYSEQ_TRUSTED_PROXY="127.0.0.1"
+    )
     assert requests.get(f"{site.url}/login/", allow_redirects=False).status_code == 301
-    forwarded = {"X-Forwarded-Proto": "https", "X-Forwarded-Host": "runway.example", "X-Forwarded-For": "192.0.2.1"}
+    forwarded = {
+        "X-Forwarded-Proto": "https",
+        "X-Forwarded-Host": "runway.example",
+        "X-Forwarded-For": "192.0.2.1",
+    }
     reply = requests.get(f"{site.url}/login/", headers=forwarded, allow_redirects=False)
     assert (reply.status_code, "Secure" in reply.headers["Set-Cookie"]) == (200, True)
     token = reply.cookies["csrftoken"]
@@ -78,7 +94,9 @@ def test_behind_a_proxy(start_site):
 
 def test_a_server_in_another_time_zone(start_site):
     site = start_site(TZ="Asia/Kathmandu")
-    path = site.admin.scenario(b"callsign,wake,ready\nA1,D,2356\nA2,D,0005", time_zone="America/New_York", date="2026-03-02")
+    path = site.admin.scenario(
+        b"callsign,wake,ready\nA1,D,2356\nA2,D,0005", time_zone="America/New_York", date="2026-03-02"
+    )
     run = site.admin.ended(site.admin("POST", path + "runs/"))
     times = [line["time"] for line in site.admin("GET", f"runs/{run['id']}/sequence/")["results"]]
     assert times == ["2026-03-02T23:56:00-05:00", "2026-03-03T00:05:00-05:00"]

@@ -17,7 +17,10 @@ V1 = "/api/v1/"
 
 def test_the_schema_generates_with_no_warnings(db, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
-    assert "/api/v1/scenarios/{scenario_id}/priorities/{airline}/preview/" in (tmp_path / "schema.yaml").read_text()
+    assert (
+        "/api/v1/scenarios/{scenario_id}/priorities/{airline}/preview/"
+        in (tmp_path / "schema.yaml").read_text()
+    )
 
 
 def test_solve_gives_table_1(ual):
@@ -48,7 +51,11 @@ def problem(**flight):
         ('{"separation": [[-60]], "flights": []}', "separation[0][0]", "between 1"),
         ('{"flights": ' + "[" * 500 + "]" * 500 + "}", None, "nested"),
         ("[" * 90_000, None, "nested"),
-        (json.dumps({"separation": [[60]], "flights": [{"class": 0, "ready": 0}] * 10_001}), "flights", "10,000"),
+        (
+            json.dumps({"separation": [[60]], "flights": [{"class": 0, "ready": 0}] * 10_001}),
+            "flights",
+            "10,000",
+        ),
         (json.dumps({"separation": [[60]] * 1001, "flights": []}), "separation", "1,000"),
         (" " * 11 * 2**20, "file", "10 MB"),
         ("[]", None, "JSON object"),
@@ -73,7 +80,9 @@ def test_errors_have_one_shape_and_name_the_field(small, admin):
         "alpha": client.patch(here, {"alpha": "NaN"}),
         "slot_penalty": client.patch(here, {"slot_penalty": {"w3": 0, "w4": 0}}),
         "priorities_close_at": client.patch(here, {"priorities_close_at": "2026-03-02T06:00"}),
-        "flights[1].points": client.put(here + "priorities/UAL/", {"version": 0, "flights": [{"id": 1}, {"id": 2, "points": 1.5}]}),
+        "flights[1].points": client.put(
+            here + "priorities/UAL/", {"version": 0, "flights": [{"id": 1}, {"id": 2, "points": 1.5}]}
+        ),
         "version": client.put(here + "priorities/UAL/", {"version": 7, "flights": []}),
         "end": client.post(here + "closures/", {"start": "06:30", "end": "06:00"}),
         "ordering": client.get(here + "flights/?ordering=points"),
@@ -91,16 +100,29 @@ def test_what_is_read_can_be_written_back(small, admin):
     profile = rules.copy_profile(small.profile)
     flight = f"{here}flights/{small.flights.first().pk}/"
     assert client.get(flight).json()["ready"] == "2026-03-02T11:30:00+05:30"
-    for url in (here, flight, f"{V1}profiles/{profile.slug}/", V1 + "airlines/UAL/", here + "priorities/ual/"):
+    for url in (
+        here,
+        flight,
+        f"{V1}profiles/{profile.slug}/",
+        V1 + "airlines/UAL/",
+        here + "priorities/ual/",
+    ):
         body = client.get(url).json()
         assert client.put(url, body).json() == body | ({"version": 1} if "version" in body else {}), url
-    assert client.patch(f"{V1}profiles/{profile.slug}/", {"rules": {"minimum": 90}}).json()["rules"]["minimum"] == 90
+    assert (
+        client.patch(f"{V1}profiles/{profile.slug}/", {"rules": {"minimum": 90}}).json()["rules"]["minimum"]
+        == 90
+    )
 
 
 def test_lists_filter_order_and_page(morning, admin):
     client, url = api(admin), f"{V1}scenarios/{morning.pk}/flights/"
     page = client.get(url, {"airline": "ual", "ordering": "-ready", "page_size": 10}).json()
-    assert (page["count"], page["previous"], len(client.get(page["next"]).json()["results"])) == (32, None, 10)
+    assert (page["count"], page["previous"], len(client.get(page["next"]).json()["results"])) == (
+        32,
+        None,
+        10,
+    )
     times = [row["ready"] for row in page["results"]]
     assert times == sorted(times, reverse=True)
 
@@ -114,7 +136,9 @@ def test_a_post_can_be_repeated_safely(small, admin):
     assert client.post(here + "runs/", headers={"Idempotency-Key": "b"}).json()["id"] != first.json()["id"]
 
     def grant(points):
-        return client.post(here + "budgets/UAL/grant/", {"points": points, "reason": "x"}, headers={"Idempotency-Key": "a"})
+        return client.post(
+            here + "budgets/UAL/grant/", {"points": points, "reason": "x"}, headers={"Idempotency-Key": "a"}
+        )
 
     assert grant(-9999).status_code == 400
     assert grant(50).json()["budget"] == grant(50).json()["budget"] == 350
@@ -150,10 +174,23 @@ def test_no_lists_queries_grow_with_its_length(small, admin):
         runs.publish(run, admin)
         runs.request_run(small, admin)
         lists = [V1 + tail for tail in ("scenarios/", "runs/", "airlines/", "profiles/", "aircraft-types/")]
-        lists += [here + tail for tail in ("flights/", "closures/", "budgets/", "runs/", "priorities/UAL/", "priorities/UAL/history/")]
+        lists += [
+            here + tail
+            for tail in (
+                "flights/",
+                "closures/",
+                "budgets/",
+                "runs/",
+                "priorities/UAL/",
+                "priorities/UAL/history/",
+            )
+        ]
         lists += [f"{V1}runs/{run.pk}/{tail}/" for tail in ("sequence", "airlines")]
         lists += ["/", "/people/", "/profiles/", f"/runs/{run.pk}/costs/"]
-        lists += [f"/scenarios/{small.pk}/{tail}" for tail in ("", "flights/", "budgets/", "runs/", "priorities/UAL/")]
+        lists += [
+            f"/scenarios/{small.pk}/{tail}"
+            for tail in ("", "flights/", "budgets/", "runs/", "priorities/UAL/")
+        ]
         for url in lists:
             client = (api if url.startswith(V1) else pages)(admin)
             with CaptureQueriesContext(connection) as queries:
@@ -162,7 +199,9 @@ def test_no_lists_queries_grow_with_its_length(small, admin):
         return found
 
     def grow(number):
-        scenarios.add_closure(small, small.created_at, small.created_at.replace(year=small.created_at.year + 4))
+        scenarios.add_closure(
+            small, small.created_at, small.created_at.replace(year=small.created_at.year + 4)
+        )
         rules.copy_profile(small.profile)
         staff_of(f"X{number}")
         save(small, "UAL", admin, {})
@@ -185,4 +224,7 @@ def test_a_token_is_shown_once_and_stored_hashed(ual):
     assert (token.read_only, token.expires_at is not None) == (True, True)
     assert api(None).get(V1 + "scenarios/", headers={"Authorization": f"Bearer {secret}"}).status_code == 200
     client.post(f"/account/tokens/{token.pk}/revoke/")
-    assert "revoked" in api(None).get(V1 + "scenarios/", headers={"Authorization": f"Bearer {secret}"}).json()["detail"]
+    assert (
+        "revoked"
+        in api(None).get(V1 + "scenarios/", headers={"Authorization": f"Bearer {secret}"}).json()["detail"]
+    )

@@ -21,7 +21,9 @@ def change(scenario, callsign, /, **values):
 
 def times(run):
     names = {entry.id: entry.callsign for entry in selectors.snapshot_of(run).flights}
-    return {names[key]: datetime.fromtimestamp(time, UTC) for key, time in selectors.runway_times(run).items()}
+    return {
+        names[key]: datetime.fromtimestamp(time, UTC) for key, time in selectors.runway_times(run).items()
+    }
 
 
 FORM = {"callsign": "UAL9", "movement": "departure", "aircraft_type": "a320", "weight": 1}
@@ -35,13 +37,17 @@ def test_a_tobt_of_0005_entered_at_2356_is_tomorrow(admin, monkeypatch, earlier)
     client.post(f"/scenarios/{scenario.pk}/flights/new/", FORM | {"tobt": "0005"})
     flight = scenario.flights.get(callsign="UAL9")
     assert (flight.tobt, flight.ready, flight.airline.code) == (at(0, 5, day=3), at(0, 15, day=3), "UAL")
-    client.post(f"/scenarios/{scenario.pk}/flights/new/", FORM | {"callsign": "UAL8", "tobt": "2350", "ctot": "0005"})
+    client.post(
+        f"/scenarios/{scenario.pk}/flights/new/", FORM | {"callsign": "UAL8", "tobt": "2350", "ctot": "0005"}
+    )
     flight = scenario.flights.get(callsign="UAL8")
     assert (flight.tobt, flight.ctot) == (at(23, 50), at(0, 5, day=3))
 
 
 def test_a_bad_form_names_the_field_and_keeps_what_was_typed(small, admin):
-    reply = pages(admin).post(f"/scenarios/{small.pk}/flights/new/", FORM | {"aircraft_type": "ZZZZ", "tobt": "0700"})
+    reply = pages(admin).post(
+        f"/scenarios/{small.pk}/flights/new/", FORM | {"aircraft_type": "ZZZZ", "tobt": "0700"}
+    )
     assert "“ZZZZ” is unknown" in reply.context["form"].errors["aircraft_type"][0]
     assert 'value="0700"' in reply.text
 
@@ -110,7 +116,9 @@ def test_the_published_order_is_not_reshuffled_for_nothing(morning, admin, ual):
     rows = list(morning.flights.all())
     for position, flight in enumerate(reversed(rows)):
         morning.flights.filter(pk=flight.pk).update(position=position)
-    flights.add(morning, {"callsign": "NEW1", "wake": "D", "ready": max(published.values()) + timedelta(hours=1)})
+    flights.add(
+        morning, {"callsign": "NEW1", "wake": "D", "ready": max(published.values()) + timedelta(hours=1)}
+    )
     assert times(solved(morning)).items() > published.items()
 
 
@@ -161,12 +169,19 @@ def test_a_copy_has_the_same_answer_and_a_life_of_its_own(morning, ual, admin):
     assert (morning.closures.count(), finish(run).out_of_date) == (1, False)
     moved = pages(admin).get(f"/runs/{other.pk}/compare/?with={run.pk}").context["table"].page
     before, after = times(run), times(other)
-    assert {row.line.callsign for row in moved} == {name for name in before if before[name] != after[name]} != set()
+    assert (
+        {row.line.callsign for row in moved}
+        == {name for name in before if before[name] != after[name]}
+        != set()
+    )
 
 
 def test_any_point_of_the_trade_off_can_be_published(admin):
     scenario = scenarios.create({"name": "Front"})
-    heavy_first = [{"id": "HEAVY", "class": 0, "ready": 0, "weight": 10}, {"id": "LIGHT", "class": 1, "ready": 0}]
+    heavy_first = [
+        {"id": "HEAVY", "class": 0, "ready": 0, "weight": 10},
+        {"id": "LIGHT", "class": 1, "ready": 0},
+    ]
     load(scenario, json.dumps({"separation": [[60, 180], [60, 60]], "flights": heavy_first}))
     run, client = solved(scenario), pages(admin)
     finish(runs.request_trade_off(run, admin))

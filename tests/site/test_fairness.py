@@ -41,7 +41,9 @@ def test_protection_holds_and_priorities_never_cost_more_than_neutral(morning, p
         assert final.cost <= neutral.cost * (1 + 1e-9), seed
         gains += final.cost < neutral.cost
         slips += [
-            time - was for entry, time, was in zip(snapshot.flights, final.times, neutral.times, strict=True) if not entry.lowered
+            time - was
+            for entry, time, was in zip(snapshot.flights, final.times, neutral.times, strict=True)
+            if not entry.lowered
         ]
     if protection is not None:
         assert max(slips) <= protection
@@ -54,7 +56,9 @@ def test_the_result_is_the_best_that_keeps_the_protection(morning):
     base = selectors.snapshot(morning)
     for seed in range(25):
         rng = random.Random(seed)
-        snapshot = replace(base, flights=rng.sample(base.flights[14:36], 5), protection=rng.choice([0, 60, 300]))
+        snapshot = replace(
+            base, flights=rng.sample(base.flights[14:36], 5), protection=rng.choice([0, 60, 300])
+        )
         snapshot = with_random_priorities(snapshot, rng)
         outcome = Planner(snapshot).plan()
         neutral = outcome.timings["neutral"].times
@@ -63,20 +67,27 @@ def test_the_result_is_the_best_that_keeps_the_protection(morning):
             sum(step.cost for step in steps)
             for order in permutations(range(5))
             if (steps := solver.schedule(problem, order))
-            and all(snapshot.flights[at].lowered or time <= neutral[at] + snapshot.protection for at, _, time, *_ in steps)
+            and all(
+                snapshot.flights[at].lowered or time <= neutral[at] + snapshot.protection
+                for at, _, time, *_ in steps
+            )
         ]
         assert outcome.timings["final"].cost == pytest.approx(min(allowed)), seed
 
 
 def test_every_curve_costs_the_same_at_15_minutes():
     for base, alpha in [(1, 1), (1, 1.5), (1, 2), (1.5, 2)]:
-        assert points.priced_weight(1, base, Priority(250, alpha)) * 15**alpha == pytest.approx(2.5 * 15**base)
+        assert points.priced_weight(1, base, Priority(250, alpha)) * 15**alpha == pytest.approx(
+            2.5 * 15**base
+        )
 
 
 def test_scaling_back_fits_the_budget_exactly_and_takes_from_raises_first():
     for seed in range(300):
         rng = random.Random(seed)
-        ranges = [points.points_range(rng.choice([0, 0.333, 1, 5]), 0.25, 4) for _ in range(rng.randint(1, 8))]
+        ranges = [
+            points.points_range(rng.choice([0, 0.333, 1, 5]), 0.25, 4) for _ in range(rng.randint(1, 8))
+        ]
         before = [rng.randint(limit.least, limit.most) for limit in ranges]
         budget = rng.randint(sum(limit.least for limit in ranges), sum(before) + 20)
         after = points.scaled_back(before, ranges, budget)

@@ -29,15 +29,27 @@ def test_a_newer_file_shows_its_changes_and_keeps_priorities(small, ual, admin):
     gone = small.flights.get(callsign="DAL1")
     flights.update(gone, {"gone_at": gone.ready})
     flights.update(small.flights.get(callsign="UAL2"), {"pinned_at": gone.ready + timedelta(hours=1)})
-    newer = "callsign,type,route,ready\nUAL1,A320,N,0620\nUAL2,A320,S,0600\nUAL1,A320,N,1800\nDAL2,A320,W,0630"
+    newer = (
+        "callsign,type,route,ready\nUAL1,A320,N,0620\nUAL2,A320,S,0600\nUAL1,A320,N,1800\nDAL2,A320,W,0630"
+    )
     client = pages(admin)
-    review = client.post(f"/scenarios/{small.pk}/import/", {"file": SimpleUploadedFile("new.csv", newer.encode())}, follow=True)
+    review = client.post(
+        f"/scenarios/{small.pk}/import/", {"file": SimpleUploadedFile("new.csv", newer.encode())}, follow=True
+    )
     assert "1 new, 1 changed, 1 removed, 2 unchanged" in review.text
     assert "ready 2 Mar 06:00 → 2 Mar 06:20" in review.text
     assert small.flights.filter(callsign="UAL3").exists()
     client.post(review.request["PATH_INFO"], {"confirm": ""})
-    after = [(flight.callsign, flight.points, bool(flight.pinned_at)) for flight in small.flights.order_by("ready")]
-    assert after == [("UAL2", 50, True), ("DAL1", None, False), ("UAL1", 150, False), ("DAL2", None, False), ("UAL1", None, False)]
+    after = [
+        (flight.callsign, flight.points, bool(flight.pinned_at)) for flight in small.flights.order_by("ready")
+    ]
+    assert after == [
+        ("UAL2", 50, True),
+        ("DAL1", None, False),
+        ("UAL1", 150, False),
+        ("DAL2", None, False),
+        ("UAL1", None, False),
+    ]
 
 
 def test_a_newer_file_of_bare_times_after_midnight_stays_on_its_day(db):
@@ -83,7 +95,9 @@ def test_an_exported_flight_list_imports_again_unchanged(awkward, admin, kind):
     assert (changes.unchanged, changes.added, changes.removed) == (92, [], [])
     assert not Scenario.objects.get().runs.get(pk=run.pk).out_of_date
     twin = scenario_from(content, time_zone="Asia/Tokyo")
-    assert [flight.data() for flight in twin.flights.all()] == [flight.data() for flight in awkward.flights.all()]
+    assert [flight.data() for flight in twin.flights.all()] == [
+        flight.data() for flight in awkward.flights.all()
+    ]
 
 
 def test_users_text_stays_text_in_pages_and_exports(awkward, admin):
@@ -109,7 +123,11 @@ def test_users_text_stays_text_in_pages_and_exports(awkward, admin):
 def test_the_sequence_export_has_tsat_and_ttot(small, admin):
     content = pages(admin).get(f"/runs/{solved(small).pk}/sequence.csv").content.decode("utf-8-sig")
     last = list(csv.DictReader(io.StringIO(content)))[-1]
-    assert (last["callsign"], last["tsat"], last["ttot"]) == ("DAL2", "2026-03-02 06:20:00+00:00", "2026-03-02 06:30:00+00:00")
+    assert (last["callsign"], last["tsat"], last["ttot"]) == (
+        "DAL2",
+        "2026-03-02 06:20:00+00:00",
+        "2026-03-02 06:30:00+00:00",
+    )
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
@@ -118,7 +136,13 @@ def test_the_template_imports(admin, kind):
 
 
 @pytest.mark.parametrize(
-    "path", ["milan/FPT01.txt", "problems/day/day-lga-slots.json", "problems/closure/closure-30-seconds.json", "problems/orly/orly-7-50.json"]
+    "path",
+    [
+        "milan/FPT01.txt",
+        "problems/day/day-lga-slots.json",
+        "problems/closure/closure-30-seconds.json",
+        "problems/orly/orly-7-50.json",
+    ],
 )
 def test_research_files_keep_their_optimum_as_scenarios(db, path):
     file, expected = shared(path), json.loads(shared("problems/expected.json").read_text())

@@ -37,9 +37,9 @@ def test_a_save_is_recorded_and_flights_left_out_return_to_their_start(small, ua
     event = budget.events.first()
     assert (event.user, event.kind) == ("ual", "save")
     (change,) = event.changes
-    assert list(map(change.get, ("callsign", "points_before", "points_after", "alpha_before", "alpha_after"))) == [
-        *("UAL1", 175, 100, 2, 1)
-    ]
+    assert list(
+        map(change.get, ("callsign", "points_before", "points_after", "alpha_before", "alpha_after"))
+    ) == [*("UAL1", 175, 100, 2, 1)]
 
 
 def at_once(*actions):
@@ -73,7 +73,9 @@ def test_saves_at_the_same_moment_neither_overspend_nor_overwrite():
         outcomes = at_once(*(saver(version, wish) for wish in wishes))
         (winner,) = [at for at, outcome in enumerate(outcomes) if not isinstance(outcome, Stale)]
         assert outcomes[winner].version == version + 1
-        assert [points_of(scenario)[f"UAL{at + 1}"] for at in range(3)] == [wishes[winner][key].points for key in ids]
+        assert [points_of(scenario)[f"UAL{at + 1}"] for at in range(3)] == [
+            wishes[winner][key].points for key in ids
+        ]
 
     for _ in range(10):
         budget = budgets.grant(budget_of(scenario, "UAL"), 100, "More", user)
@@ -81,11 +83,18 @@ def test_saves_at_the_same_moment_neither_overspend_nor_overwrite():
         outcomes = at_once(spend_all, lambda budget=budget: budgets.grant(budget, -100, "Less", user))
         assert not [one for one in outcomes if isinstance(one, Exception) and not isinstance(one, Refused)]
         budget = budget_of(scenario, "UAL")
-        assert sum(points_of(scenario)[f"UAL{at + 1}"] for at in range(3)) == budget.spent <= budget.budget == 300
+        assert (
+            sum(points_of(scenario)[f"UAL{at + 1}"] for at in range(3))
+            == budget.spent
+            <= budget.budget
+            == 300
+        )
 
 
 def typed(scenario, version, **points):
-    return {"version": version} | {f"points-{scenario.flights.get(callsign=name).pk}": value for name, value in points.items()}
+    return {"version": version} | {
+        f"points-{scenario.flights.get(callsign=name).pk}": value for name, value in points.items()
+    }
 
 
 def test_a_late_save_is_refused_with_the_reason_and_what_was_typed_stays(small, ual):
@@ -165,7 +174,10 @@ def test_points_follow_a_change_of_weight_and_do_not_pass_to_another_airline(sma
     save(small, "UAL", ual, {"UAL1": 50, "UAL2": (60, 2)})
     flights.update(small.flights.get(callsign="UAL1"), {"weight": 2})
     flights.update(small.flights.get(callsign="UAL2"), {"airline": "DAL"})
-    assert (points_of(small)["UAL1"], small.flights.get(callsign="UAL2").priority(small)) == (100, (100, 1, False))
+    assert (points_of(small)["UAL1"], small.flights.get(callsign="UAL2").priority(small)) == (
+        100,
+        (100, 1, False),
+    )
     assert [budget_of(small, code).budget for code in ("UAL", "DAL")] == [300, 300]
     load(small, SMALL)
     assert points_of(small)["UAL1"] == 50

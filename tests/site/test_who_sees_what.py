@@ -28,47 +28,162 @@ S, P, R = "scenarios/{scenario}/", "scenarios/{scenario}/priorities/UAL/", "runs
 PAGES = {
     "anyone": ["GET login/", "GET healthz", "GET api/v1/schema/", "GET api/v1/docs/"],
     "users": [
-        *("GET ", "POST logout/", "GET POST account/password/", "GET POST account/tokens/", "GET template.csv"),
-        *(f"GET {S}", f"GET {S}flights.csv", f"GET {S}flights.xlsx", f"GET {R}", f"GET {R}costs/", f"GET {R}print/"),
+        *(
+            "GET ",
+            "POST logout/",
+            "GET POST account/password/",
+            "GET POST account/tokens/",
+            "GET template.csv",
+        ),
+        *(
+            f"GET {S}",
+            f"GET {S}flights.csv",
+            f"GET {S}flights.xlsx",
+            f"GET {R}",
+            f"GET {R}costs/",
+            f"GET {R}print/",
+        ),
         *(f"GET {R}{table}.{kind}" for table in ("sequence", "airlines") for kind in ("csv", "xlsx")),
         *(f"GET {R}?sort={key}&airline=UAL&flight={{flight}}" for key in ("time", "-cost", "shift")),
     ],
-    "owner": [f"GET POST {P}", f"POST {P}preview/", f"POST {P}protect/{{flight}}/", f"GET {P}history/", "GET POST previews/{preview}/"],
+    "owner": [
+        f"GET POST {P}",
+        f"POST {P}preview/",
+        f"POST {P}protect/{{flight}}/",
+        f"GET {P}history/",
+        "GET POST previews/{preview}/",
+    ],
     "owner alone": ["POST account/tokens/{token}/revoke/"],
     "admin": [
-        *("GET POST people/", "GET POST people/airlines/UAL/", "GET POST people/users/new/", "GET POST people/users/{user}/"),
-        *("GET profiles/", "GET POST profiles/{profile}/", "GET POST aircraft-types/", "GET POST imports/{upload}/"),
+        *(
+            "GET POST people/",
+            "GET POST people/airlines/UAL/",
+            "GET POST people/users/new/",
+            "GET POST people/users/{user}/",
+        ),
+        *(
+            "GET profiles/",
+            "GET POST profiles/{profile}/",
+            "GET POST aircraft-types/",
+            "GET POST imports/{upload}/",
+        ),
         *("GET POST scenarios/new/", "GET POST scenarios/new/empty/", f"POST {S}act/", f"GET {S}flights/"),
-        *(f"GET POST {S}{tail}/" for tail in ("settings", "runway", "budgets", "import", "flights/new", "flights/{flight}", "runs")),
-        *(f"POST {S}closures/{{closure}}/remove/", f"POST {S}flights/{{flight}}/act/", f"GET {R}progress/", f"POST {R}cancel/"),
+        *(
+            f"GET POST {S}{tail}/"
+            for tail in ("settings", "runway", "budgets", "import", "flights/new", "flights/{flight}", "runs")
+        ),
+        *(
+            f"POST {S}closures/{{closure}}/remove/",
+            f"POST {S}flights/{{flight}}/act/",
+            f"GET {R}progress/",
+            f"POST {R}cancel/",
+        ),
         *(f"POST {R}publish/", f"GET POST {R}trade-off/", f"GET {R}compare/"),
-        *("GET scenarios/{draft}/", "GET scenarios/{draft}/priorities/UAL/", "GET scenarios/{draft}/flights.csv"),
+        *(
+            "GET scenarios/{draft}/",
+            "GET scenarios/{draft}/priorities/UAL/",
+            "GET scenarios/{draft}/flights.csv",
+        ),
         *(f"GET runs/{{unpublished}}/{tail}" for tail in ("", "costs/", "print/", "sequence.csv")),
     ],
 }
 API = {
     "users": [
-        *("GET scenarios/", f"GET {S}", f"GET {S}export/", f"GET {S}flights/", f"GET {S}flights/?airline=UAL"),
-        *(f"GET {S}closures/", f"GET {S}closures/{{closure}}/", f"GET {S}budgets/", f"GET {S}budgets/?airline=UAL"),
-        *(f"GET {S}runs/", f"GET {S}published/", "GET runs/", "GET runs/?kind=preview", f"GET {R}", "POST solve/"),
-        *(f"GET {R}{tail}" for tail in ("sequence/", "airlines/", "airlines/?airline=UAL", "export/?type=xlsx", "export/?table=airlines")),
+        *(
+            "GET scenarios/",
+            f"GET {S}",
+            f"GET {S}export/",
+            f"GET {S}flights/",
+            f"GET {S}flights/?airline=UAL",
+        ),
+        *(
+            f"GET {S}closures/",
+            f"GET {S}closures/{{closure}}/",
+            f"GET {S}budgets/",
+            f"GET {S}budgets/?airline=UAL",
+        ),
+        *(
+            f"GET {S}runs/",
+            f"GET {S}published/",
+            "GET runs/",
+            "GET runs/?kind=preview",
+            f"GET {R}",
+            "POST solve/",
+        ),
+        *(
+            f"GET {R}{tail}"
+            for tail in (
+                "sequence/",
+                "airlines/",
+                "airlines/?airline=UAL",
+                "export/?type=xlsx",
+                "export/?table=airlines",
+            )
+        ),
         *(f"GET {R}compare/{{earlier}}/", "GET airlines/", "GET profiles/", "GET profiles/{profile}/"),
         *("GET aircraft-types/", "GET aircraft-types/ZZZZ/"),
     ],
     "owner": [
-        *(f"GET {S}flights/{{flight}}/", f"GET {S}budgets/UAL/", f"GET PUT {P}", f"POST {P}preview/", f"POST {P}protect/"),
-        *(f"GET {P}history/", "GET airlines/UAL/", "GET runs/{problem}/", "POST runs/{problem}/cancel/", "POST runs/{preview}/cancel/"),
-        *(f"GET runs/{{preview}}/{tail}" for tail in ("", "sequence/", "airlines/", "export/", "compare/{published}/")),
+        *(
+            f"GET {S}flights/{{flight}}/",
+            f"GET {S}budgets/UAL/",
+            f"GET PUT {P}",
+            f"POST {P}preview/",
+            f"POST {P}protect/",
+        ),
+        *(
+            f"GET {P}history/",
+            "GET airlines/UAL/",
+            "GET runs/{problem}/",
+            "POST runs/{problem}/cancel/",
+            "POST runs/{preview}/cancel/",
+        ),
+        *(
+            f"GET runs/{{preview}}/{tail}"
+            for tail in ("", "sequence/", "airlines/", "export/", "compare/{published}/")
+        ),
     ],
     "admin": [
-        *("POST scenarios/", f"PUT PATCH DELETE {S}", f"POST {S}copy/", f"POST {S}freeze/", f"POST {S}import/"),
-        *(f"POST {S}flights/", f"PUT PATCH DELETE {S}flights/{{flight}}/", f"POST {S}flights/{{flight}}/pin/"),
-        *(f"POST {S}closures/", f"DELETE {S}closures/{{closure}}/", f"POST {S}budgets/UAL/grant/", f"POST {S}runs/"),
-        *(f"POST {R}cancel/", f"POST {R}publish/", f"GET POST {R}trade-off/", f"GET {R}compare/{{unpublished}}/"),
-        *("POST airlines/", "PUT PATCH DELETE airlines/UAL/", "POST profiles/", "PUT PATCH DELETE profiles/{profile}/"),
+        *(
+            "POST scenarios/",
+            f"PUT PATCH DELETE {S}",
+            f"POST {S}copy/",
+            f"POST {S}freeze/",
+            f"POST {S}import/",
+        ),
+        *(
+            f"POST {S}flights/",
+            f"PUT PATCH DELETE {S}flights/{{flight}}/",
+            f"POST {S}flights/{{flight}}/pin/",
+        ),
+        *(
+            f"POST {S}closures/",
+            f"DELETE {S}closures/{{closure}}/",
+            f"POST {S}budgets/UAL/grant/",
+            f"POST {S}runs/",
+        ),
+        *(
+            f"POST {R}cancel/",
+            f"POST {R}publish/",
+            f"GET POST {R}trade-off/",
+            f"GET {R}compare/{{unpublished}}/",
+        ),
+        *(
+            "POST airlines/",
+            "PUT PATCH DELETE airlines/UAL/",
+            "POST profiles/",
+            "PUT PATCH DELETE profiles/{profile}/",
+        ),
         *("POST profiles/{profile}/copy/", "PUT DELETE aircraft-types/ZZZZ/"),
-        *(f"GET scenarios/{{draft}}/{tail}" for tail in ("", "flights/", "closures/", "budgets/", "priorities/UAL/", "runs/", "export/")),
-        *(f"GET runs/{{{run}}}/{tail}" for run in ("unpublished", "trade_off") for tail in ("", "sequence/", "airlines/", "export/")),
+        *(
+            f"GET scenarios/{{draft}}/{tail}"
+            for tail in ("", "flights/", "closures/", "budgets/", "priorities/UAL/", "runs/", "export/")
+        ),
+        *(
+            f"GET runs/{{{run}}}/{tail}"
+            for run in ("unpublished", "trade_off")
+            for tail in ("", "sequence/", "airlines/", "export/")
+        ),
     ],
 }
 ALLOWED = {"anyone": ANYONE, "users": USERS, "owner": OWNER, "owner alone": OWNER_ALONE, "admin": ADMIN}
@@ -103,8 +218,12 @@ def world(morning, admin, ual, dal):
         "published": published,
         "unpublished": solved(morning),
         "trade_off": finish(runs.request_trade_off(published, admin)),
-        "preview": finish(priorities.preview(budget_of(morning, "UAL"), {flight.pk: priorities.Wish(76_543)}, ual)),
-        "problem": finish(runs.request_problem(Problem([[60]], [Flight(0, 0, id="Secret flight")]), 1, False, ual)),
+        "preview": finish(
+            priorities.preview(budget_of(morning, "UAL"), {flight.pk: priorities.Wish(76_543)}, ual)
+        ),
+        "problem": finish(
+            runs.request_problem(Problem([[60]], [Flight(0, 0, id="Secret flight")]), 1, False, ual)
+        ),
         "upload": Upload.objects.create(user=admin, name="a.csv", content=MORNING),
         "token": ual.tokens.get(),
         "user": ual,
@@ -115,16 +234,31 @@ def world(morning, admin, ual, dal):
     costs.append(next(line.cost for line in report.lines if line.flight == flight.pk))
     numbers = [87_653, 76_543, 37_113, 54_321, budget_of(morning, "UAL").budget, *costs]
     assert min(numbers) > 5000
-    spellings = {f"{whole:{style}}" for number in numbers for whole in (int(number), round(number)) for style in ("d", ",d")}
+    spellings = {
+        f"{whole:{style}}"
+        for number in numbers
+        for whole in (int(number), round(number))
+        for style in ("d", ",d")
+    }
     secrets = re.compile(r"(?<![\w.,:-])(" + "|".join(spellings) + r")(?![\w,]\d|\w)|1\.3719|Secret")
-    names = {name: row.pk for name, row in ids.items()} | {"profile": rules.copy_profile(morning.profile).slug}
-    return SimpleNamespace(names=names, secrets=secrets, users=dict(zip(ROLES, (None, dal, ual, admin), strict=True)))
+    names = {name: row.pk for name, row in ids.items()} | {
+        "profile": rules.copy_profile(morning.profile).slug
+    }
+    return SimpleNamespace(
+        names=names, secrets=secrets, users=dict(zip(ROLES, (None, dal, ual, admin), strict=True))
+    )
 
 
 def text_of(reply):
     if "spreadsheetml" in reply.get("Content-Type", ""):
-        return " ".join(str(cell) for row in load_workbook(io.BytesIO(reply.content)).active.values for cell in row)
-    return reply.content.decode().replace(",", " , ") if "csv" in reply.get("Content-Type", "") else reply.content.decode()
+        return " ".join(
+            str(cell) for row in load_workbook(io.BytesIO(reply.content)).active.values for cell in row
+        )
+    return (
+        reply.content.decode().replace(",", " , ")
+        if "csv" in reply.get("Content-Type", "")
+        else reply.content.decode()
+    )
 
 
 def send(client, method, url):
@@ -153,7 +287,9 @@ def test_every_address_is_covered():
     matches = [(resolve(path.format(**names).partition("?")[0]), method) for method, path, _ in EVERY_REQUEST]
     covered = {(match.func, match.url_name, method.lower()) for match, method in matches}
     for pattern in patterns(get_resolver()):
-        methods = {method for view, name, method in covered if (view, name) == (pattern.callback, pattern.name)}
+        methods = {
+            method for view, name, method in covered if (view, name) == (pattern.callback, pattern.name)
+        }
         taken = getattr(pattern.callback, "actions", None) or getattr(pattern.callback, "methods", ())
         assert methods, pattern
         assert methods >= {method.lower() for method in taken} - {"head"}, pattern
@@ -178,7 +314,9 @@ def test_an_airline_never_gets_a_total_to_subtract_its_own_from(world):
     for run in ("published", "preview"):
         body = client.get(f"/api/v1/runs/{names[run]}/").json()
         assert (body["status"], body["cost"], body["lower_bound"]) == ("optimal", None, None)
-        assert [row["airline"] for row in client.get(f"/api/v1/runs/{names[run]}/airlines/").json()["results"]] == ["UAL"]
+        assert [
+            row["airline"] for row in client.get(f"/api/v1/runs/{names[run]}/airlines/").json()["results"]
+        ] == ["UAL"]
     published = client.get(f"/api/v1/runs/{names['published']}/sequence/").json()["results"]
     assert len(published) == 90
     for field in ("cost", "neutral_time", "points", "alpha"):
@@ -189,7 +327,17 @@ def test_an_airline_never_gets_a_total_to_subtract_its_own_from(world):
 
 def test_no_filter_or_ordering_gives_a_secret_away(world):
     client, names = api(world.users["other"]), world.names
-    guesses = {*run_views.LINE_ORDER, "points", "curve", "weight", "spent", "budget", "lower_bound", "neutral_time", "flights__points"}
+    guesses = {
+        *run_views.LINE_ORDER,
+        "points",
+        "curve",
+        "weight",
+        "spent",
+        "budget",
+        "lower_bound",
+        "neutral_time",
+        "flights__points",
+    }
     for method, path, _ in requests_in({"users": API["users"]}, "/api/v1/"):
         url = path.format(**names)
         if method != "GET" or "?" in url or b'"results"' not in (plain := client.get(url)).content:
@@ -198,10 +346,15 @@ def test_no_filter_or_ordering_gives_a_secret_away(world):
             ordered = client.get(url, {"ordering": f"-{key}"})
             assert not world.secrets.search(ordered.text), (url, key)
             if key in ("points", "curve", "weight", "lower_bound", "neutral_time", "flights__points"):
-                assert ordered.status_code == 400 or ordered.json()["results"] == plain.json()["results"], (url, key)
+                assert ordered.status_code == 400 or ordered.json()["results"] == plain.json()["results"], (
+                    url,
+                    key,
+                )
             if key != "airline" and key != "callsign":
                 assert client.get(url, {key: 87_653}).json()["count"] == plain.json()["count"], (url, key)
-    by_cost = client.get(f"/api/v1/runs/{names['published']}/sequence/", {"ordering": "-cost"}).json()["results"]
+    by_cost = client.get(f"/api/v1/runs/{names['published']}/sequence/", {"ordering": "-cost"}).json()[
+        "results"
+    ]
     others = [row["position"] for row in by_cost if row["airline"] != "DAL"]
     assert others == sorted(others)
 
@@ -226,4 +379,8 @@ def test_staff_of_two_airlines_see_both_and_an_archived_scenario_not_at_all(worl
     url = f"/api/v1/scenarios/{morning.pk}/budgets/"
     assert [row["airline"] for row in api(user).get(url).json()["results"]] == ["AAL", "DAL"]
     scenarios.update(morning, {"archived": True})
-    assert api(user).get(url).status_code == api(user).get(f"/api/v1/runs/{world.names['published']}/").status_code == 404
+    assert (
+        api(user).get(url).status_code
+        == api(user).get(f"/api/v1/runs/{world.names['published']}/").status_code
+        == 404
+    )

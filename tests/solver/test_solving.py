@@ -20,7 +20,8 @@ def congested(flights=150, classes=8, spread=3000, seed=0):
     rng = random.Random(seed)
     separation = [[rng.choice([60, 60, 80, 120, 180]) for _ in range(classes)] for _ in range(classes)]
     return Problem(
-        separation, [Flight(rng.randrange(classes), rng.randint(0, spread), rng.uniform(0.5, 2)) for _ in range(flights)]
+        separation,
+        [Flight(rng.randrange(classes), rng.randint(0, spread), rng.uniform(0.5, 2)) for _ in range(flights)],
     )
 
 
@@ -34,8 +35,12 @@ def test_empty_and_one_flight():
 def test_more_than_64_flights_and_classes():
     # All are ready at once and only one cyclic order has short gaps, so the optimum is known.
     count = 130
-    separation = [[1 if (leader + 1) % count == follower else 2 for follower in range(count)] for leader in range(count)]
-    result = solver.solve(Problem(separation, [Flight(cls, 0) for cls in range(count)], delay_unit=1), time_limit=60)
+    separation = [
+        [1 if (leader + 1) % count == follower else 2 for follower in range(count)] for leader in range(count)
+    ]
+    result = solver.solve(
+        Problem(separation, [Flight(cls, 0) for cls in range(count)], delay_unit=1), time_limit=60
+    )
     assert (result.status, result.cost) == ("optimal", sum(range(count)))
 
 
@@ -91,7 +96,10 @@ def test_a_start_keeps_it_feasible_under_tight_deadlines_with_no_time_at_all():
 
 def test_the_same_input_gives_the_same_result_on_any_thread():
     problem, results = congested(45, 5, 2400), []
-    threads = [threading.Thread(target=lambda: results.append(solver.solve(problem, time_limit=120))) for _ in range(3)]
+    threads = [
+        threading.Thread(target=lambda: results.append(solver.solve(problem, time_limit=120)))
+        for _ in range(3)
+    ]
     for step in (threading.Thread.start, threading.Thread.join):
         list(map(step, threads))
     assert {(result.status, result.sequence, result.labels) for result in results} == {
@@ -107,7 +115,11 @@ def test_among_equals_it_keeps_the_given_order(argument):
 
 
 def test_infeasible_names_the_flights_and_the_closure():
-    flights = [Flight(0, 0, id="FREE"), Flight(0, 0, latest=130, id="ONE"), Flight(0, 0, latest=130, id="TWO")]
+    flights = [
+        Flight(0, 0, id="FREE"),
+        Flight(0, 0, latest=130, id="ONE"),
+        Flight(0, 0, latest=130, id="TWO"),
+    ]
     result = solver.solve(Problem([[60]], flights, closures=[(0, 100)]))
     assert (result.status, result.cost, result.conflict) == ("infeasible", None, (1, 2))
     assert "ONE, TWO" in result.reason
@@ -132,7 +144,9 @@ def test_rules_change_the_work_and_not_the_answer():
     ],
 )
 def test_the_check_finds_each_kind_of_fault(order, times, fault):
-    problem = Problem([[300, 60], [60, 60]], [Flight(0, 0), Flight(1, 0), Flight(0, 0, latest=500)], [(400, 450)])
+    problem = Problem(
+        [[300, 60], [60, 60]], [Flight(0, 0), Flight(1, 0), Flight(0, 0, latest=500)], [(400, 450)]
+    )
     assert len(verified_steps(problem, [0, 1, 2], [0, 60, 300])) == 3
     with pytest.raises(VerificationError, match=fault):
         verified_steps(problem, order, times)
