@@ -63,7 +63,7 @@ def time_indexed_mip(problem: Problem, time_limit: float) -> Answer | None:
     if max(map(max, grid.gaps)) > MOST_CELLS_APART:
         return None
     costs: list[float] = []
-    rows: list[tuple[float, float, dict[int, float]]] = []
+    rows: list[tuple[float, float, dict[int, int]]] = []
     members = defaultdict(list)
     for flight, cells in zip(flights, grid.cells, strict=True):
         rows.append((1, 1, dict.fromkeys(range(len(costs), len(costs) + len(cells)), 1)))
@@ -82,7 +82,8 @@ def time_indexed_mip(problem: Problem, time_limit: float) -> Answer | None:
     for cell in sorted({cell for _, cell in use}):
         at_most_one(product(classes, range(cell, cell + grid.least)))
         for leader in classes:
-            # It clashes with every follower that may not go that soon, and those in one short stretch with each other.
+            # It clashes with each follower that may not go that soon, and those in one short stretch
+            # clash with each other.
             for first in range(1, max(grid.gaps[leader]) - grid.least + 1) if (leader, cell) in use else ():
                 offsets = range(first, first + grid.least)
                 clashing = [
@@ -112,7 +113,7 @@ def time_indexed_mip(problem: Problem, time_limit: float) -> Answer | None:
 
 
 def cp_sat(problem: Problem, time_limit: float) -> Answer:
-    """A time for each flight, no overlap at the least separation, and an order for each pair that needs more."""
+    """A time a flight, no overlap at the least separation, and an order for each pair that needs more."""
     from ortools.sat.python import cp_model
 
     grid, flights = Grid(problem), problem.flights

@@ -62,8 +62,8 @@ class Redis:
 
 def postgres_folder() -> Path | None:
     """Where PostgreSQL's server programs are. Debian keeps them off the PATH."""
-    found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), *filter(None, [shutil.which("initdb")])]
-    return Path(found[0]).parent if found else None
+    found = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None) or shutil.which("initdb")
+    return Path(found).parent if found else None
 
 
 class Postgres:
@@ -122,8 +122,11 @@ class Client:
 
     def ended(self, run: dict[str, Any], seconds: float = 60) -> dict[str, Any]:
         def state() -> dict[str, Any] | None:
-            reply = self.send("GET", f"runs/{run['id']}/?wait=1")
-            return reply.json() if reply.ok and reply.json()["finished_at"] else None
+            reply = self.send("GET", f"runs/{run['id']}/?wait=5")
+            if reply.ok and reply.json()["finished_at"]:
+                return reply.json()
+            time.sleep(max(0, int(reply.headers.get("Retry-After", 0)) - reply.elapsed.total_seconds()))
+            return None
 
         return eventually(state, seconds, f"the end of run {run['id']}")
 

@@ -23,7 +23,8 @@ from benchmarks.processes import BROWSER_FLAGS, Client, Postgres, Redis, Site, e
 from benchmarks.tables import duration, show, times
 
 USERS, AIRLINES = 50, 25
-THINKING_SECONDS = 2.0
+# A user's mean pause between actions: brisk, and more than two cores can serve.
+PAUSES = (10.0, 2.0)
 
 
 @contextmanager
@@ -61,7 +62,8 @@ def fetch(site: Site, user: str, path: str) -> None:
 class Crowd:
     """Two users to each airline, so that their saves collide, while an admin keeps a long solve going."""
 
-    def __init__(self, site: Site, seconds: float) -> None:
+    def __init__(self, site: Site, seconds: float, pause: float) -> None:
+        self.pause = pause
         self.site, self.codes = site, {f"user{at}": f"A{at % AIRLINES}" for at in range(USERS)}
         self.clients = site.users(admin="", **self.codes)
         self.admin = self.clients.pop("admin")
@@ -78,7 +80,7 @@ class Crowd:
         rng, api = random.Random(name), self.clients[name]
         own = f"{self.path}priorities/{self.codes[name]}/"
         mine = api("GET", own)
-        while sleep(rng.uniform(0, 2 * THINKING_SECONDS)) or monotonic() < self.until:  # type: ignore[func-returns-value]
+        while sleep(rng.uniform(0, 2 * self.pause)) or monotonic() < self.until:  # type: ignore[func-returns-value]
             (up, down), moved = rng.sample(mine["flights"], 2), rng.randint(1, 75)
             points = {up["id"]: 100 + moved, down["id"]: 100 - moved}
             body = {
@@ -119,11 +121,13 @@ class Crowd:
 
 
 def load(options: argparse.Namespace) -> None:
-    def row(postgres: bool, workers: int) -> list[str]:
+    def row(pause: float, postgres: bool, workers: int) -> list[str]:
         with running(postgres, workers) as (site, _):
-            crowd = Crowd(site, options.seconds)
+            crowd = Crowd(site, options.seconds, pause)
             crowd.run()
-        cuts = {kind: quantiles(timings, n=100) for kind, timings in crowd.timings.items()}
+        cuts = {
+            kind: quantiles(timings, n=100, method="inclusive") for kind, timings in crowd.timings.items()
+        }
         spread = [
             " / ".join(f"{1000 * cuts[kind][at - 1]:.0f}" for at in (50, 95, 99))
             for kind in ("read", "preview", "save")
@@ -135,8 +139,11 @@ def load(options: argparse.Namespace) -> None:
         return [set_up, f"{sum(map(len, crowd.timings.values())) / options.seconds:.1f}", *spread, saves]
 
     header = ["Set-up", "Actions a second", "Read, ms", "Preview, ms", "Save, ms", "Saves + refused as stale"]
-    title = f"{USERS} airline users for {options.seconds:g} s: 50th / 95th / 99th percentile. No error, no lost save"
-    show(title, header, (row(*set_up) for set_up in ((False, 0), (True, 1), (True, 2))))
+    for pause in PAUSES:
+        title = (
+            f"{USERS} users who pause {pause:g} s, for {options.seconds:g} s: 50th / 95th / 99th percentile"
+        )
+        show(title, header, (row(pause, *set_up) for set_up in ((False, 0), (True, 1), (True, 2))))
 
 
 def throughput(options: argparse.Namespace) -> None:
@@ -144,7 +151,7 @@ def throughput(options: argparse.Namespace) -> None:
         with running(True, workers) as (site, _):
             api = site.users(admin="")["admin"]
             path = api.scenario(traffic.MORNING)
-            api("POST", path + "closures/", traffic.CLOSURE | {"end": "2013-04-15T08:00:00Z"})
+            api("POST", path + "closures/", traffic.CLOSURE | {"end": "2013-04-15T07:30:00Z"})
             api.ended(api("POST", path + "runs/"))
             return 60 / seconds_of(
                 lambda: [api.ended(run) for run in [api("POST", path + "runs/") for _ in range(60)]]
@@ -153,7 +160,7 @@ def throughput(options: argparse.Namespace) -> None:
     one, two = rate(1), rate(2)
     rows = [[f"{one:.1f}", f"{two:.1f}", times(two / one)]]
     show(
-        "Runs a second: 60 of the morning with a 90-minute closure",
+        "Runs a second: 60 of the morning with a one-hour closure",
         ["One worker", "Two workers", "Ratio"],
         rows,
     )
@@ -167,8 +174,9 @@ def resident_megabytes(site: Site) -> float:
 def page_times(flights: int) -> dict[str, float]:
     with running() as (site, _):
         api = site.users(admin="", ual="UAL")["admin"]
-        idle, content, path = resident_megabytes(site), traffic.days(flights), api.scenario(traffic.MORNING)
-        found = {"import": seconds_of(lambda: api("POST", path + "import/", files={"file": content}))}
+        idle, content = resident_megabytes(site), traffic.days(flights)
+        found = {"import": median(seconds_of(lambda: api.scenario(content)) for _ in range(3))}
+        path = api.scenario(content)
         api.ended(api("POST", path + "runs/"))
         api("POST", path + "closures/", traffic.CLOSURE)
         run = f"runs/{api.ended(api('POST', path + 'runs/'))['id']}/"

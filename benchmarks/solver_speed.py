@@ -1,4 +1,4 @@
-"""`make bench`: the solver against its peers, its own rules, its time limit and its size (docs/benchmarks.md)."""
+"""`make bench`: the solver against its peers, rules, time limit and size (docs/benchmarks.md)."""
 
 import argparse
 import json

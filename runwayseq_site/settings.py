@@ -127,7 +127,7 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "RunwaySeq API",
     "DESCRIPTION": "Send `Authorization: Bearer TOKEN`, with a token from your account's page. "
-    "Times are ISO 8601 with an offset. Airline staff see points, curves and costs of their own airlines only.",
+    "Times are ISO 8601 with an offset. Staff see points, curves and costs of their own airlines only.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "COMPONENT_SPLIT_REQUEST": True,

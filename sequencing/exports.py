@@ -1,4 +1,4 @@
-"""The tables that can be downloaded. They come from a Report or a Viewer's flights, so they keep the same secrets."""
+"""Tables to download. They come from a Report or a Viewer's flights, so they keep the same secrets."""
 
 from collections.abc import Iterable
 from datetime import datetime

@@ -149,7 +149,7 @@ class FlightForm(Form):
         self.editing = flight is not None
 
     def clean(self) -> None:
-        """Other bare times belong near the flight's own: a CTOT of 0005 for a flight ready at 2356 is next day."""
+        """Other bare times belong near the flight's own: ready at 2356, a CTOT of 0005 is next day."""
         if main := self.cleaned_data.get("tobt") or self.cleaned_data.get("ready"):
             for name in filter(self.cleaned_data.get, OTHER_TIMES):
                 field = self.fields[name]

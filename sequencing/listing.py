@@ -11,7 +11,7 @@ PAGE_ROWS = 100
 
 
 def sorted_by(rows: Sequence[Any], term: str) -> list[Any]:
-    """By the attribute that `term` names, reversed by a minus sign. Rows with no value go last, as they came."""
+    """By the attribute that `term` names, reversed by a minus sign. Rows with no value go last."""
     value = attrgetter(term.removeprefix("-"))
     filled = sorted((row for row in rows if value(row) is not None), key=value, reverse=term.startswith("-"))
     return filled + [row for row in rows if value(row) is None]

@@ -10,11 +10,15 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from sequencing import limits
 from sequencing.errors import Refused, Unavailable
+from sequencing.turns import taking_turn
 from sequencing.views.errors import error_reply
 
 log = logging.getLogger(__name__)
 
-POLICY = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
+)
 FORM_ALLOWANCE = 2**16
 
 
@@ -31,7 +35,8 @@ class Guard:
         elif "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             response = error_reply(request, Refused("The address holds a null character."))
         else:
-            response = self.get_response(request)
+            with taking_turn():
+                response = self.get_response(request)
         if "HX-Request" in request.headers and response.get("Location", "").startswith(resolve_url("login")):
             # The session has ended. Swapped into a corner of the page, the login form would make no sense.
             response = HttpResponseClientRefresh()

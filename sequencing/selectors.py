@@ -28,7 +28,7 @@ def span(scenario: Scenario) -> Span | None:
 def typing_span(scenario: Scenario) -> Span:
     """Where a bare time that is typed for the scenario belongs.
 
-    While the scenario is under way, that is the hours around now and ahead, so that 0005 at 23:56 is tomorrow's.
+    While the scenario is under way, that is around now and ahead, so that 0005 at 23:56 is tomorrow's.
     """
     now, midnight = timezone.now(), datetime.combine(scenario.date, time(), scenario.zone).astimezone(UTC)
     first, last = span(scenario) or (midnight, midnight + timedelta(hours=23, minutes=59))

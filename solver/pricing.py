@@ -30,7 +30,7 @@ class Level(NamedTuple):
 
 
 def exact_step(model: Model) -> int:
-    """The longest step such that every flight of every sequence goes a whole number of steps after the first."""
+    """The longest step such that in any sequence, flights go a whole number of steps after the first."""
     releases = model.flights["release"]
     reopenings = model.closures[:, 1]
     times = np.concatenate([releases, reopenings[reopenings > releases[0]]]) - releases[0]

@@ -28,7 +28,7 @@ class Number(serializers.FloatField):
 
 
 class Moment(serializers.DateTimeField):
-    """ISO 8601 with an offset, shown in the scenario's zone. Within a scenario, as a file may spell it too."""
+    """ISO 8601 with an offset, shown in the scenario's zone. Within a scenario, also as in a file."""
 
     def to_internal_value(self, value: Any) -> datetime:
         view = self.context["view"]

@@ -57,7 +57,7 @@ class Ordering(OrderingFilter):
 
 
 def arranged(request: Request, rows: list[Any], allowed: Sequence[str]) -> list[Any]:
-    """Filter and order rows of a report. Secrets are gone from them by now, so their order gives none away."""
+    """Filter and order rows of a report. Secrets are gone by now, so the order gives none away."""
     if code := request.query_params.get("airline"):
         rows = [row for row in rows if row.airline == airline_code(code)]
     for term in reversed(ordering_terms(request, allowed)):

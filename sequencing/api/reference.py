@@ -77,7 +77,7 @@ class SeparationsSerializer(Strict):
     movements = serializers.ListField(child=serializers.ChoiceField(Movement.choices), max_length=2)
     wake = serializers.DictField(
         child=serializers.DictField(child=serializers.DictField(child=_seconds())),
-        help_text="By `departure-departure`, `arrival-departure` and so on, then leader's class, then follower's.",
+        help_text="By movements (such as `arrival-departure`), then leader's class, then follower's.",
     )
     minimum = _seconds(1, required=False)
     same_route = _seconds(required=False)

@@ -21,7 +21,7 @@ class Stored(Strict, serializers.ModelSerializer):
 
 
 class SlotPenaltySerializer(Strict):
-    """P and ω1…ω4: a flight s seconds past its slot costs p × (w1 × s + w2), and past 300 s p × (w3 × s + w4)."""
+    """A flight s seconds past its slot costs p × (w1 × s + w2), and past 300 s p × (w3 × s + w4)."""
 
     p = Number(min_value=0, default=1)
     w1 = Number(min_value=0, default=0.1)
@@ -119,8 +119,10 @@ class ImportSerializer(Strict):
     mapping = serializers.CharField(
         required=False,
         allow_blank=True,
-        help_text='JSON, as in {"columns": {"planed_time": "tobt"}, "values": {"movement": {"S": "departure"}}, '
-        '"keep": "departure", "date_order": "day-first", "day_starts": "04:00"}. Else the one last used for this header.',
+        help_text='JSON, as in {"columns": {"planed_time": "tobt"}, '
+        '"values": {"movement": {"S": "departure"}}, '
+        '"keep": "departure", "date_order": "day-first", "day_starts": "04:00"}. '
+        "Else the one last used for this header.",
     )
 
 

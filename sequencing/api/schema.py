@@ -25,7 +25,7 @@ IDEMPOTENCY_KEY = OpenApiParameter(
     "Idempotency-Key",
     str,
     OpenApiParameter.HEADER,
-    description="Any text. For a day, a repeat of the request with the same key does nothing and gets the same reply.",
+    description="Any text. For a day, a repeat with the same key does nothing and gets the same reply.",
 )
 
 

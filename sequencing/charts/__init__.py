@@ -1,1 +1,1 @@
-"""The geometry of the charts, which templates draw as SVG. Across, places are percentages, so text keeps its size."""
+"""Geometry for the charts, which templates draw as SVG. Across, it is in percent, so text keeps its size."""

@@ -19,12 +19,14 @@ COLUMNS = {
     ),
     "movement": (
         "Movement",
-        "movement, movement type, operation, arr dep, dep arr, a d, d a, arrival departure, departure arrival, "
+        "movement, movement type, operation, arr dep, dep arr, a d, d a, arrival departure, "
+        "departure arrival, "
         "start landing, direction, mvt, op",
     ),
     "aircraft_type": (
         "Aircraft type",
-        "aircraft type, ac type, arctyp, atyp, acft type, icao type, airplane type, type of aircraft, aircraft, "
+        "aircraft type, ac type, arctyp, atyp, acft type, icao type, airplane type, "
+        "type of aircraft, aircraft, "
         "acft, equipment, type, flugzeugtyp",
     ),
     "wake": (
@@ -42,12 +44,14 @@ COLUMNS = {
     ),
     "tobt": (
         "Off-block time (TOBT)",
-        "tobt, target off block time, target off block, tobt time, eobt, off block, off block time, etd, sobt, "
+        "tobt, target off block time, target off block, tobt time, eobt, off block, off block time, "
+        "etd, sobt, "
         "std, scheduled departure, departure time, dep time",
     ),
     "taxi_minutes": (
         "Taxi minutes (EXOT)",
-        "taxi minutes, exot, taxi, taxi time, taxi min, taxi mins, taxi out, taxi out time, taxi time minutes, vtt",
+        "taxi minutes, exot, taxi, taxi time, taxi min, taxi mins, taxi out, taxi out time, "
+        "taxi time minutes, vtt",
     ),
     "ctot": ("CTOT", "ctot, calculated take off time, ctot time, slot, slot time, atfm slot"),
     "weight": ("Base weight", "weight, base weight, priority weight, cost weight"),
@@ -96,7 +100,7 @@ def says_utc(heading: str) -> bool:
 
 
 def _meaning(heading: str) -> tuple[str, int] | None:
-    """A note in brackets is passed over, unless it may change the meaning, as in `Taxi (s)` or `Weight (kg)`."""
+    """A note in brackets is ignored, unless it may change the meaning: `Taxi (s)` or `Weight (kg)`."""
     heading = heading[:100]
     plain = _FIELDS.get(key(_LOCAL.sub("", _UTC.sub("", _UNIT.sub("", heading).strip()))))
     notes = [key(note) for note in _UNIT.findall(heading)]

@@ -46,7 +46,8 @@ def filled_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
             continue
         if (count := count + 1) > limits.ROWS:
             raise Refused(
-                f"The file has more than {limits.ROWS:,} rows. A scenario holds at most {limits.FLIGHTS:,} flights.",
+                f"The file has more than {limits.ROWS:,} rows. "
+                f"A scenario holds at most {limits.FLIGHTS:,} flights.",
                 "file",
             )
         yield number, cells

@@ -158,7 +158,8 @@ class TimeColumns:
         elif start:
             self.reading.questions.add("day_starts")
             self.reading.warnings.append(
-                f"The times run past midnight: those before {start // 3600:02}:{start // 60 % 60:02} are on the next day."
+                "The times run past midnight: "
+                f"those before {start // 3600:02}:{start // 60 % 60:02} are on the next day."
             )
         return start or 0
 

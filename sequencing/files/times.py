@@ -1,4 +1,4 @@
-"""Reading a date or a time as people write it. Each function raises ValueError with a message for the user."""
+"""Reading dates and times as people write them. A ValueError carries a message for the user."""
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo

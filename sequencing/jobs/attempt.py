@@ -67,7 +67,7 @@ class _Attempt:
             result["state"] if result and stored else "dropped, as it was cancelled, deleted or taken over"
         )
         log.info("Run %s %s after %.2f s", self.run_id, ending, monotonic() - self.began)
-        waiting.announce()
+        waiting.announce(self.run_id)
 
     def _solve(self) -> dict[str, Any] | None:
         try:
@@ -110,7 +110,7 @@ class _Attempt:
         connection.close()
 
     def _store(self, result: dict[str, Any]) -> bool:
-        """One UPDATE, so all or nothing. It is tried again, so that a dropped connection does not waste the solve."""
+        """One UPDATE, so all or nothing. Tried again, so that a dropped connection wastes no solve."""
         seconds, until = monotonic() - self.began, monotonic() + STORE_FOR_SECONDS
         while True:
             try:

@@ -1,21 +1,25 @@
 """Holding a request until its run ends, so that clients need not poll hard."""
 
 import threading
+from collections import deque
 from time import monotonic
 
 from django.conf import settings
 
 from sequencing.models import Run
 from sequencing.models.runs import UNFINISHED
+from sequencing.turns import standing_aside
 
 _news = threading.Condition()
+_ended: deque[int] = deque(maxlen=64)
 # Waiting requests must leave threads for the others.
 _places = threading.BoundedSemaphore(settings.SERVER_THREADS // 2)
 
 
-def announce() -> None:
-    """Wake the requests of this process. Those of other processes find out from the database."""
+def announce(run_id: int) -> None:
+    """Wake a request of this process. Those of other processes find out from the database."""
     with _news:
+        _ended.append(run_id)
         _news.notify_all()
 
 
@@ -26,13 +30,20 @@ def wait_for(run: Run, seconds: float) -> bool:
     if seconds <= 0 or not _places.acquire(blocking=False):
         return False
     try:
-        pause, until = 0.02, monotonic() + seconds
-        while Run.objects.filter(pk=run.pk, state__in=UNFINISHED).exists():
-            if (left := until - monotonic()) <= 0:
-                return False
-            with _news:
-                _news.wait(min(pause, left))
-            pause = min(pause * 1.3, 0.25)
-        return True
+        with standing_aside():
+            return _watch(run, monotonic() + seconds)
     finally:
         _places.release()
+
+
+def _watch(run: Run, until: float) -> bool:
+    pause = 0.04
+    while Run.objects.filter(pk=run.pk, state__in=UNFINISHED).exists():
+        if (left := until - monotonic()) <= 0:
+            return False
+        with _news:
+            _news.wait_for(lambda: run.pk in _ended, min(pause, left))
+            if run.pk in _ended:
+                _ended.remove(run.pk)  # The row has the last word: the attempt may have been dropped.
+        pause = min(pause * 1.5, 0.25)
+    return True

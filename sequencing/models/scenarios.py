@@ -101,7 +101,8 @@ class Scenario(models.Model):
         blank=True,
         default=5,
         validators=between(0, 1440),
-        help_text="The most that priorities may push back a flight whose airline did not lower it. Empty: no limit.",
+        help_text="The most that priorities may push back a flight whose airline did not lower it. "
+        "Empty: no limit.",
     )
     max_alpha = models.FloatField(
         default=2, validators=between(1, limits.ALPHA), help_text="The steepest curve that staff may choose."

@@ -34,7 +34,7 @@ class Outcome:
     timings: dict[str, Timing] = field(default_factory=dict)
     neutral_cost: float | None = None  # at starting points
     neutral_proven: bool = False
-    # In a trade-off run: the front, cheapest first. A point lists [index, time] where it differs from `final`.
+    # Of a trade-off: the front, cheapest first. A point lists [index, time] where it differs from `final`.
     front: list[dict[str, Any]] = field(default_factory=list)
     front_complete: bool = False
 

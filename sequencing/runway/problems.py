@@ -61,7 +61,7 @@ def priority_problem(snapshot: Snapshot, neutral: Problem, neutral_times: list[i
 
 
 def held_by_history(snapshot: Snapshot) -> dict[int, int]:
-    """By index: the flights with a hard limit that would be free sooner but for gone flights, and till when."""
+    """By index: the flights with a hard limit that only gone flights hold back, and till when."""
     holds, held = history_holds(snapshot), {}
     for index, entry in enumerate(snapshot.flights if holds else ()):
         own = (entry.ready, entry.earliest, entry.slot_start, entry.pinned_at)

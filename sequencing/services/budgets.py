@@ -39,7 +39,7 @@ def apply(scenario: Scenario, flights: Sequence[Flight], wanted: Sequence[Priori
 def rebalance(scenario: Scenario, cause: str, airlines: Sequence[int] | None = None) -> None:
     """Work the budgets out again, and scale back any airline that is over. The scenario must be locked.
 
-    A gone flight keeps its place in the budget, so that points which have done their work are not spent twice.
+    A gone flight keeps its place in the budget, so that its points are not spent twice.
     """
     only = {} if airlines is None else {"airline__in": airlines}
     fleets: dict[int, list[Flight]] = defaultdict(list)

@@ -36,7 +36,7 @@ def add(scenario: Scenario, values: dict[str, Any]) -> Flight:
 
 
 def update(flight: Flight, values: dict[str, Any]) -> Flight:
-    """Fields left out of `values` stay as they are. Of the ready time and the TOBT, the one that changes wins."""
+    """Fields left out of `values` stay. Of the ready time and the TOBT, the one that changes wins."""
     with locked(flight.scenario) as scenario:
         flight = _read_again(scenario, flight)
         old = asdict(flight.data())

@@ -34,7 +34,8 @@ def why_closed(scenario: Scenario) -> str | None:
         return None
     if scenario.state == State.OPEN and scenario.priorities_close_at and not scenario.archived:
         deadline = scenario.priorities_close_at.astimezone(scenario.zone)
-        return f"The deadline for priorities passed at {clock(deadline, scenario.zone, True)} on {deadline:%d %b}."
+        when = f"{clock(deadline, scenario.zone, True)} on {deadline:%d %b}"
+        return f"The deadline for priorities passed at {when}."
     state = (
         "archived" if scenario.archived else "still a draft" if scenario.state == State.DRAFT else "closed"
     )

@@ -20,7 +20,7 @@ def error_reply(request: HttpRequest, error: Refused) -> HttpResponse:
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    reason = "The request could not be read, or this server does not answer to that host name (see RUNWAYSEQ_HOSTS)."
+    reason = "The request could not be read, or its host name is not among RUNWAYSEQ_HOSTS."
     return error_reply(request, Refused(reason))
 
 

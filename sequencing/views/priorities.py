@@ -32,7 +32,7 @@ def _budget(request: Request, pk: int, code: str) -> Budget:
 
 
 def _wishes(data: QueryDict, flights: list[Flight]) -> Wishes:
-    """From the fields `points-ID` and `alpha-ID`. Those of flights that have since left or gone are passed over."""
+    """From the fields `points-ID` and `alpha-ID`. Flights that have since left or gone are ignored."""
     wishes, faults = {}, []
     for flight in flights:
         points, alpha = data.get(f"points-{flight.pk}"), data.get(f"alpha-{flight.pk}")

@@ -45,7 +45,7 @@ def trim(model: Model, space: Space, chains: Chains, alive: int) -> None:
 
 @inline
 def estimate_ranks(model: Model, space: Space, ranks: Array) -> None:
-    """Rank with no prices: the cost so far, the waiting flights' cost at mid-queue, and the runway time used."""
+    """Rank with no prices: cost so far, the waiting flights' cost at mid-queue, and runway time used."""
     state, rows, flights = space.state[0], space.children.rows, model.flights
     sets = space.sets[state.stage & 1]
     now = NEVER

@@ -1,4 +1,4 @@
-"""Dropping unused classes and merging separation-identical ones, so that orders and dominance apply widely."""
+"""Dropping unused classes and merging separation-identical ones, so that more rules apply."""
 
 from solver.kernel.arrays import NONE, Array
 from solver.kernel.jit import entry, inline
@@ -6,7 +6,7 @@ from solver.kernel.jit import entry, inline
 
 @entry
 def merge_classes(flights: Array, separation: Array, numbers: Array, kept: Array) -> int:
-    """Renumber the flights' classes, and return how many there are. `kept` gets an old class for each new one."""
+    """Renumber the flights' classes and return their count. `kept` gets an old class for each new one."""
     for cls in range(len(separation)):
         numbers[cls] = NONE
     for flight in flights:

@@ -56,7 +56,7 @@ def list_moves(model: Model, space: Space, taken: Array, free: Array) -> int:
 
 @inline
 def yields_to_a_rival(model: Model, space: Space, at: int, time: int) -> bool:
-    """Whether a listed move of the same class goes before this one. If not, strike those that this one beats."""
+    """Whether a listed move of the same class goes before this one. If not, strike those that it beats."""
     flight = model.flights[at]
     link, seen = space.waiting[flight.cls].moves, 0
     while link != NONE and seen < RIVALS:

@@ -18,7 +18,7 @@ def holds(taken: Array, flight: int) -> bool:
 
 @inline
 def waits(space: Space, taken: Array, flight: int) -> bool:
-    """Whether a flight has yet to go. Words before `first_open` are not kept up, since all those have gone."""
+    """Whether a flight has yet to go. Words before `first_open` are not kept up, as those have all gone."""
     return flight >= space.state[0].first_open and not holds(taken, flight)
 
 

@@ -1,4 +1,4 @@
-"""The paper's dynamic programme: stage k holds the partial sequences of k flights that no rule has dropped."""
+"""The paper's dynamic programme: stage k holds the partial sequences of k flights that no rule dropped."""
 
 import numpy as np
 

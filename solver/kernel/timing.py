@@ -72,7 +72,7 @@ def release_bound(model: Model) -> tuple[float, int]:
 
 @entry
 def survey(flights: Array, separation: Array, reach: Array) -> tuple[int, int, int]:
-    """Fill `reach`; return the shortest and longest separation and the number of flights with a hard limit."""
+    """Fill `reach`; return the shortest and longest separation and how many flights have a hard limit."""
     shortest, longest, limited = NEVER, 0, 0
     for leader in range(len(separation)):
         reach[leader] = 0

@@ -141,7 +141,8 @@ def test_the_database_connection_dropped(postgres, redis, start_site, fault):
         postgres.start()
     else:
         assert postgres.query(
-            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'postgres' AND pid <> pg_backend_pid()"
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+            "WHERE datname = 'postgres' AND pid <> pg_backend_pid()"
         )
     case.check_ended_once(run, attempts=None)
     case.check_ended_once(case.ask())

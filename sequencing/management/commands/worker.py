@@ -1,7 +1,7 @@
 """`runwayseq worker`: a Celery worker for each slot, kept alive by this process.
 
 Each slot is a process that takes one run at a time from one lane. So a preview never waits behind a long
-solve, and a run that kills its process harms no other. Nothing is forked, which Numba does not always survive.
+solve, and a run that kills its process harms no other. Nothing is forked, which Numba may not survive.
 """
 
 import argparse
