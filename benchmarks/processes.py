@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -43,6 +44,10 @@ def eventually(check: Callable[[], Any], seconds: float = 60, what: str = "") ->
 def end(process: subprocess.Popen, how: int = signal.SIGKILL) -> None:
     process.send_signal(how)
     process.wait()
+
+
+def peak_megabytes(pid: int) -> float:
+    return int(re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
 
 
 class Redis:

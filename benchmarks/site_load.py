@@ -19,7 +19,16 @@ import requests
 from playwright.sync_api import sync_playwright
 
 from benchmarks import traffic
-from benchmarks.processes import BROWSER_FLAGS, Client, Postgres, Redis, Site, eventually, postgres_folder
+from benchmarks.processes import (
+    BROWSER_FLAGS,
+    Client,
+    Postgres,
+    Redis,
+    Site,
+    eventually,
+    peak_megabytes,
+    postgres_folder,
+)
 from benchmarks.tables import duration, show, times
 
 USERS, AIRLINES = 50, 25
@@ -166,15 +175,10 @@ def throughput(options: argparse.Namespace) -> None:
     )
 
 
-def resident_megabytes(site: Site) -> float:
-    status = Path(f"/proc/{site.server.pid}/status").read_text()
-    return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) / 1024
-
-
 def page_times(flights: int) -> dict[str, float]:
     with running() as (site, _):
         api = site.users(admin="", ual="UAL")["admin"]
-        idle, content = resident_megabytes(site), traffic.days(flights)
+        idle, content = peak_megabytes(site.server.pid), traffic.days(flights)
         found = {"import": median(seconds_of(lambda: api.scenario(content)) for _ in range(3))}
         path = api.scenario(content)
         api.ended(api("POST", path + "runs/"))
@@ -194,7 +198,7 @@ def page_times(flights: int) -> dict[str, float]:
         }
         for name, page in pages.items():
             found[name] = median(seconds_of(lambda page=page: fetch(site, *page)) for _ in range(5))  # type: ignore[misc]
-        return found | {"memory": resident_megabytes(site) - idle}
+        return found | {"memory": peak_megabytes(site.server.pid) - idle}
 
 
 def pages(options: argparse.Namespace) -> None:

@@ -3,12 +3,13 @@
 import argparse
 import json
 import multiprocessing
+import os
 import random
-import resource
 import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import fields, replace
+from functools import partial
 from math import isclose
 from pathlib import Path
 from statistics import median
@@ -16,11 +17,12 @@ from time import perf_counter
 
 import solver
 from benchmarks.peers import PEERS, Answer, is_linear
-from benchmarks.processes import ROOT
+from benchmarks.processes import ROOT, peak_megabytes
 from benchmarks.tables import duration, show, times
 from solver import Problem, Result, Rules
 
-PAPER = Rules(beam=False, blocks=False, bounds=False)
+ALL_RULES, PAPER = Rules(), Rules(beam=False, blocks=False, bounds=False)
+TIMED_SECONDS = 0.3
 PAPERS_MILAN_SECONDS = 0.064
 GROUPS = ("milan-a", "milan-c", "ddo", "orly", "day", "closure")
 Load = Callable[[str], list[Problem]]
@@ -30,12 +32,14 @@ def own_process() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
 
 
-def timed(problem: Problem, time_limit: float, rules: Rules = Rules()) -> Answer:  # noqa: B008
-    """The median of five solves, where they are quick."""
-    results = [solver.solve(problem, time_limit=time_limit, rules=rules)]
-    results += [solver.solve(problem, rules=rules) for _ in range(4 * (results[0].solve_seconds < 0.2))]
-    status = "stopped" if results[0].stopped_by else results[0].status
-    return Answer(status, results[0].cost, median(result.solve_seconds for result in results))
+def timed(problem: Problem, time_limit: float, rules: Rules = ALL_RULES) -> Answer:
+    """The median of as many solves as begin within `TIMED_SECONDS`."""
+    until = perf_counter() + TIMED_SECONDS
+    first = solver.solve(problem, time_limit=time_limit, rules=rules)
+    seconds = [first.solve_seconds]
+    while perf_counter() < until:
+        seconds.append(solver.solve(problem, time_limit=time_limit, rules=rules).solve_seconds)
+    return Answer("stopped" if first.stopped_by else first.status, first.cost, median(seconds))
 
 
 def agree(name: str, ours: Answer, theirs: Answer) -> None:
@@ -46,79 +50,67 @@ def agree(name: str, ours: Answer, theirs: Answer) -> None:
         raise SystemExit(f"The answers to {name} disagree: {ours} and {theirs}")
 
 
-def against(ours: list[Answer], theirs: list[Answer]) -> str:
-    if not theirs:
+def against(problems: list[Problem], peer: Callable[[Problem], Answer | None], time_limit: float) -> str:
+    """Each problem is timed on both sides in turn, since a shared machine's speed drifts."""
+    pairs = []
+    for problem in problems:
+        if theirs := peer(problem):
+            ours = timed(problem, time_limit)
+            agree(problem.name, ours, theirs)
+            pairs.append((ours, theirs))
+    if not pairs:
         return "grid too fine"
-    stopped = sum(answer.status == "stopped" for answer in theirs)
-    total, bound = sum(answer.seconds for answer in theirs), ">" * bool(stopped)
-    least = min(other.seconds / own.seconds for own, other in zip(ours, theirs, strict=True))
-    ratio = times(total / sum(answer.seconds for answer in ours))
+    stopped = sum(theirs.status == "stopped" for _, theirs in pairs)
+    total, bound = sum(theirs.seconds for _, theirs in pairs), ">" * bool(stopped)
+    least = min(theirs.seconds / ours.seconds for ours, theirs in pairs)
+    ratio = times(total / sum(ours.seconds for ours, _ in pairs))
     return (
-        f"{len(theirs)} in {bound}{duration(total)}, **{bound}{ratio}** (least {times(least)})"
-        + f"; {stopped} unfinished" * bool(stopped)
+        f"**{bound}{ratio}** (least {times(least)}); {len(pairs)} in {duration(total)}"
+        + f", {stopped} unfinished" * bool(stopped)
     )
 
 
 def peers(load: Load, options: argparse.Namespace) -> None:
-    pools = {name: own_process() for name in PEERS}
+    pools, limit = {name: own_process() for name in PEERS}, options.time_limit
 
-    def rows() -> Iterator[list[str]]:
-        for group in options.groups:
-            problems = load(group)
-            ours = {problem.name: timed(problem, options.time_limit) for problem in problems}
-            linear = list(filter(is_linear, problems))
-            contenders = [{problem.name: timed(problem, options.time_limit, PAPER) for problem in problems}]
-            contenders += [
-                {
-                    problem.name: answer
-                    for problem in linear
-                    if (answer := pools[name].submit(peer, problem, options.time_limit).result())
-                }
-                for name, peer in PEERS.items()
-            ]
-            for theirs in contenders:
-                for name, answer in theirs.items():
-                    agree(name, ours[name], answer)
-            proven = sum(answer.status != "stopped" for answer in ours.values())
-            seconds = [answer.seconds for answer in ours.values()]
-            own = f"{duration(sum(seconds))} (slowest {duration(max(seconds))})"
-            if group == "milan-a":
-                own += f", {times(PAPERS_MILAN_SECONDS / sum(seconds))} the paper's 64 ms"
-            versus = [
-                against([ours[name] for name in theirs], list(theirs.values())) for theirs in contenders
-            ]
-            yield [f"`{group}`", f"{proven} of {len(problems)}", own, *versus]
+    def ask(name: str, problem: Problem) -> Answer | None:
+        return pools[name].submit(PEERS[name], problem, limit).result() if is_linear(problem) else None
+
+    contenders = [lambda problem: timed(problem, limit, PAPER), *(partial(ask, name) for name in PEERS)]
+
+    def row(group: str) -> list[str]:
+        problems = load(group)
+        ours = [timed(problem, limit) for problem in problems]
+        proven, seconds = sum(answer.status != "stopped" for answer in ours), [one.seconds for one in ours]
+        own = f"{duration(sum(seconds))} (slowest {duration(max(seconds))})"
+        if group == "milan-a":
+            own += f", {times(PAPERS_MILAN_SECONDS / sum(seconds))} faster than the paper's 64 ms"
+        versus = [against(problems, peer, limit) for peer in contenders]
+        return [f"`{group}`", f"{proven} of {len(problems)}", own, *versus]
 
     header = ["Group", "Proven", "RunwaySeq", "The paper's rules", *PEERS]
-    show(f"Against its peers, {options.time_limit:g} s a problem", header, rows())
+    show(f"Against its peers, {options.time_limit:g} s a problem", header, map(row, options.groups))
 
 
 def rules(load: Load, options: argparse.Namespace) -> None:
     names = [field.name for field in fields(Rules)]
     sets = [
         (load("milan-a"), PAPER),
-        (load("day"), Rules()),
-        (load("milan-c"), Rules()),
-        (load("closure"), Rules()),
+        (load("day"), ALL_RULES),
+        (load("milan-c"), ALL_RULES),
+        (load("closure"), ALL_RULES),
     ]
 
-    def cost(problems: list[Problem], chosen: Rules) -> tuple[float, int]:
-        answers = [timed(problem, 1, chosen) for problem in problems]
-        return sum(answer.seconds for answer in answers), sum(
-            answer.status == "stopped" for answer in answers
-        )
-
-    def cell(name: str, problems: list[Problem], whole: Rules, base: float) -> str:
+    def cell(name: str, problems: list[Problem], whole: Rules) -> str:
         if not getattr(whole, name):
             return ""
-        seconds, stopped = cost(problems, replace(whole, **{name: False}))
-        return f">{times(seconds / base)}; {stopped} unfinished" if stopped else times(seconds / base)
+        without = replace(whole, **{name: False})
+        pairs = [(timed(problem, 1, whole), timed(problem, 1, without)) for problem in problems]
+        ratio = times(sum(off.seconds for _, off in pairs) / sum(on.seconds for on, _ in pairs))
+        stopped = sum(off.status == "stopped" for _, off in pairs)
+        return f">{ratio}; {stopped} unfinished" if stopped else ratio
 
-    bases = [cost(*pair)[0] for pair in sets]
-    rows = (
-        [name.replace("_", " "), *(cell(name, *pair, base) for pair, base in zip(sets, bases, strict=True))]
-        for name in names
-    )
+    rows = ([name.replace("_", " "), *(cell(name, *pair) for pair in sets)] for name in names)
     header = ["Without", "`milan-a`, the paper's rules", "`day`", "`milan-c`", "`closure`"]
     show("Time taken with one rule off, 1 s a problem", header, rows)
 
@@ -170,14 +162,14 @@ def all_at_once(problem: Problem) -> list[str]:
     solver.prepare()
     began = perf_counter()
     result = solver.solve(problem)
-    seconds, kilobytes = perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return [proof(result), duration(seconds), f"{kilobytes >> 10} MB"]
+    return [proof(result), duration(perf_counter() - began), f"{peak_megabytes(os.getpid()):.0f} MB"]
 
 
 def scale(load: Load, options: argparse.Namespace) -> None:
     def row(day: Problem) -> list[str]:
         ten = repeated(day, 10)
-        one_day, ten_days = timed(day, 10), timed(ten, 10)
+        pairs = [(timed(day, 10), timed(ten, 10)) for _ in range(5)]
+        one_day, ten_days = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[2]
         agree(day.name, one_day._replace(cost=10 * (one_day.cost or 0)), ten_days)
         ratios = times(ten_days.seconds / one_day.seconds), times(peak_bytes(ten) / peak_bytes(day))
         return [f"`{day.name}`", f"{len(ten.flights):,}", duration(ten_days.seconds), *ratios]

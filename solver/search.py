@@ -12,6 +12,7 @@ from solver.kernel.arrays import COUNTERS, LABEL, MOVE, STATE, WAITING, Array, C
 from solver.model import Plan, timed
 
 UNLIMITED = 2**31 - 1
+TRIAL_WIDTH, TRIAL_LABELS_A_FLIGHT = 1024, 500
 NO_CHAINS = Chains(np.empty(0), np.empty(0, np.int64), np.empty((0, 0, 0)), np.empty((0, 0, 0)), 0, 1, 0)
 
 
@@ -31,12 +32,20 @@ class Search:
         width: int,
         cutoff: Cutoff | None = None,
         chains: Chains = NO_CHAINS,
+        on_trial: bool = False,
     ) -> None:
+        """`on_trial` lets it run wider than `width` for as long as that is cheap and nothing was dropped."""
         self.model, self.effort, self.chains = model, effort, chains
         flights, classes, rules = len(model.flights), len(model.separation), effort.rules
         state = np.zeros(1, STATE)
         switches = (rules.dominance, rules.complete_orders, rules.conditional_orders, rules.idle_time)
-        asked = (width, *(cutoff or Cutoff()), *switches)
+        asked = (
+            width,
+            TRIAL_WIDTH,
+            on_trial * TRIAL_LABELS_A_FLIGHT * flights,
+            *(cutoff or Cutoff()),
+            *switches,
+        )
         state[0] = asked + (0,) * (len(STATE.names or ()) - len(asked))
         parents = min(width, 256)
         children = 1 << (2 * parents + flights).bit_length()

@@ -153,7 +153,9 @@ class _Solve:
             raise block.Infeasible(model)
         rules = effort.rules
         if rules.beam or not (rules.blocks or rules.bounds):
-            search = Search(model, effort, self._first_width() if rules.beam else UNLIMITED).run()
+            search = Search(
+                model, effort, self._first_width() if rules.beam else UNLIMITED, on_trial=True
+            ).run()
             plans = search.plans()
             self.plan = best_of(
                 plans if plans and search.exhaustive and not self.known else [self.plan, *plans]

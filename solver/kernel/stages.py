@@ -33,7 +33,8 @@ def advance(model: Model, space: Space, chains: Chains, work: int) -> int:
         alive = 0
         for child in range(state.children):
             alive += space.children.rows[child].flight != NONE
-        if alive > state.width and state.stage + 1 < len(model.flights):
+        on_trial = not state.trimmed and state.labels < state.trial_labels and alive <= state.trial_width
+        if alive > state.width and not on_trial and state.stage + 1 < len(model.flights):
             trim(model, space, chains, alive)
             alive = state.width
         if alive > len(space.parents.rows):

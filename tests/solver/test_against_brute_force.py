@@ -46,6 +46,7 @@ def check(seed, **options):
 def forced(monkeypatch):
     """Make every problem too wide for the plain search, and report after each step."""
     monkeypatch.setattr(block, "PLAIN_WIDTH", 1)
+    monkeypatch.setattr("solver.search.TRIAL_WIDTH", 1)
     monkeypatch.setattr(block, "FIRST_PRICED_WIDTH", 1)
     monkeypatch.setattr(blocks, "QUIET_RUN", 0)
     monkeypatch.setattr("solver.effort.POLL_SECONDS", 0)
@@ -74,6 +75,13 @@ def test_with_beam_blocks_and_bounds_forced_on(forced):
     results = [check(seed) for seed in SEEDS]
     assert sum(result.pruned["bound"] > 0 for result in results) > len(results) / 20
     assert sum(result.pruned["beam"] > 0 for result in results) > len(results) / 5
+
+
+def test_a_trial_that_runs_out_midway(forced, monkeypatch):
+    monkeypatch.setattr("solver.search.TRIAL_WIDTH", 6)
+    monkeypatch.setattr("solver.search.TRIAL_LABELS_A_FLIGHT", 3)
+    trimmed = [check(seed).pruned["beam"] > 0 for seed in SEEDS]
+    assert len(SEEDS) / 20 < sum(trimmed) < len(SEEDS) / 2
 
 
 def test_any_mix_of_rules_from_any_start(forced):
