@@ -12,12 +12,12 @@ from tests.support import api, pages, scenario_from
 def test_format_1(admin):
     stored = json.loads(Path(__file__).with_name("stored_run_1.json").read_text())
     scenario = scenario_from("callsign,wake,ready\nAAL1,D,0600")
-    run = Run.objects.create(scenario=scenario, number=1, state="done", status="optimal", cost=6, **stored)
+    run = Run.objects.create(scenario=scenario, number=1, state="done", status="optimal", cost=12, **stored)
     lines = api(admin).get(f"/api/v1/runs/{run.pk}/sequence/").json()["results"]
     assert [(line["callsign"], line["time"][11:], line["points"]) for line in lines] == [
-        ("UAL2", "06:01:00+01:00", 175),
-        ("UAL1", "06:04:00+01:00", 25),
+        ("UAL2", "06:04:00+01:00", 175),
         ("DAL1", "06:05:00+01:00", 100),
+        ("UAL1", "06:06:40+01:00", 25),
     ]
     assert "UAL2" in pages(admin).get(f"/runs/{run.pk}/").text
     assert Planner(selectors.snapshot_of(run)).plan().timings == selectors.outcome_of(run).timings
