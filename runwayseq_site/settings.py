@@ -120,7 +120,6 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "sequencing.api.schema.Schema",
     "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "sequencing.api.errors.handle",
-    "URL_FORMAT_OVERRIDE": None,
     "UNICODE_JSON": False,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
@@ -129,6 +128,7 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Send `Authorization: Bearer TOKEN`, with a token from your account's page. "
     "Times are ISO 8601 with an offset. Staff see points, curves and costs of their own airlines only.",
     "VERSION": "1",
+    "TAGS": [{"name": name} for name in ("scenarios", "flights", "closures", "priorities", "runs")],
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -21,7 +21,7 @@ def _number(query: Mapping[str, Any], name: str) -> int | None:
 
 
 class Ladder:
-    """The window is `span` minutes from `at`, or around the flight `flight`, or else at the longest queue."""
+    """The window is `span` minutes from `at`, or around the flight `flight`, or where the longest queue moves."""
 
     def __init__(self, report: Report, queue: QueueChart, query: Mapping[str, Any]) -> None:
         lines, self.zone = report.lines, report.zone
@@ -30,7 +30,8 @@ class Ladder:
         first, last = floor_to(min(line.ready for line in lines), 300, self.zone), lines[-1].time
         self.selected = next((line for line in lines if line.flight == _number(query, "flight")), None)
         at = self.selected.time - span // 2 if self.selected else _number(query, "at")
-        at = queue.longest_at - LEAD_IN if at is None else at
+        if at is None:
+            at = next((line.time for line in lines if line.time >= queue.longest_at), last) - LEAD_IN
         self.start = floor_to(min(max(at, first), max(first, last - span + 300)), 300, self.zone)
         self.end = self.start + span
         self.band = queue.band(self.start, self.end)

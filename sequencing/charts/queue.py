@@ -9,6 +9,7 @@ from sequencing.reports import Report
 
 MOST_BINS, MOST_MARKS = 80, 6
 PLOT_HEIGHT = 100
+DAY = 86_400
 LEAD_IN = 300  # A window opens this long before the moment that it is to show.
 
 
@@ -48,8 +49,9 @@ class QueueChart:
             for at in range(count)
         ]
         end = self.start + self.span
-        self.long = self.span > 86_400
-        ticks = marks(self.start, end, round_step(self.span, MOST_MARKS), zone)
+        self.long = self.span > 36 * 3600
+        between = max(round_step(self.span, MOST_MARKS), DAY if self.long else 0)
+        ticks = marks(self.start, end, between, zone)
         self.ticks = [(time, self.x(time)) for time in ticks if 0.04 < (time - self.start) / self.span < 0.96]
         self.closures = [
             self.band(*pair) for pair in report.snapshot.closures if pair[0] < end and pair[1] > self.start

@@ -77,7 +77,7 @@ document.addEventListener("htmx:afterSettle", ({ detail: { target, requestConfig
   if (target !== panel) return showBudget();
   if (requestConfig.verb !== "post") return;
   panel.classList.remove("stale");
-  panel.scrollIntoView({ block: "nearest" });
+  panel.scrollIntoView({ block: panel.getBoundingClientRect().top < 0 ? "start" : "nearest" });
   panel.querySelector("[data-apply]")?.focus();
 });
 document.addEventListener("click", ({ target }) => target.matches("[data-discard]") && sessionStorage.removeItem(draftKey));

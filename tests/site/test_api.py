@@ -228,3 +228,7 @@ def test_a_token_is_shown_once_and_stored_hashed(ual):
         "revoked"
         in api(None).get(V1 + "scenarios/", headers={"Authorization": f"Bearer {secret}"}).json()["detail"]
     )
+
+
+def test_the_schema_comes_as_json_when_asked(db):
+    assert api(None).get("/api/v1/schema/?format=json").json()["info"]["title"] == "RunwaySeq API"
