@@ -21,7 +21,7 @@ def _number(query: Mapping[str, Any], name: str) -> int | None:
 
 
 class Ladder:
-    """The window is `span` minutes from `at`, or around the flight `flight`, or where the longest queue moves."""
+    """The window is `span` minutes from `at`, around `flight`, or else where the longest queue moves."""
 
     def __init__(self, report: Report, queue: QueueChart, query: Mapping[str, Any]) -> None:
         lines, self.zone = report.lines, report.zone

@@ -1,1 +1,1 @@
-"""The demo: real flights (nycflights13, CC0) whose types, wake classes and routes are model-labelled."""
+"""The demo: real flights (nycflights13, CC0) whose types and wake classes are model-labelled."""
