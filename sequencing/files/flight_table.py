@@ -194,6 +194,10 @@ class FlightTable:
             reading.warnings.append(
                 f"Flights with no taxi time get the default, {minutes:g} minutes: {guessed:,} do."
             )
+        spellings: dict[str, str] = {}
+        for route in dict.fromkeys(flight.route for flight in reading.flights):
+            if (first := spellings.setdefault(key(route), route)) != route:
+                reading.warnings.append(f"{quoted(first)} and {quoted(route)} count as different routes.")
         counts = Counter((flight.callsign, flight.movement, flight.ready) for flight in reading.flights)
         twins = [callsign for (callsign, _, _), count in counts.items() if count > 1]
         if twins and self.table.merge_repeats:

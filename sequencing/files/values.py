@@ -3,6 +3,7 @@
 import re
 from datetime import time, timedelta
 from typing import Any
+from unicodedata import normalize
 
 from sequencing import limits
 from sequencing.errors import quoted
@@ -37,7 +38,8 @@ def text(cell: Any) -> str:
 
 
 def code(cell: Any) -> str:
-    return text(text(cell).upper())
+    """One spelling for each code, since a route that differs by a slip would get the shorter separation."""
+    return text(normalize("NFKC", text(cell)).upper().rstrip(".,; "))
 
 
 def wake(cell: Any) -> str:

@@ -123,6 +123,13 @@ def test_a_column_in_other_units_is_left_out_and_said_so():
     assert reading.warnings == ["Columns left out: “Weight (kg)”."]
 
 
+def test_a_slip_in_a_route_does_not_pass_in_silence():
+    routes = ["det2f", "DET2F.", "ＤＥＴ２Ｆ", "DET 2F"]
+    reading = read("callsign,wake,ready,sid\n" + "\n".join(f"A{n},D,0600,{r}" for n, r in enumerate(routes)))
+    assert [flight.route for flight in reading.flights] == ["DET2F", "DET2F", "DET2F", "DET 2F"]
+    assert reading.warnings == ["“DET2F” and “DET 2F” count as different routes."]
+
+
 def test_mapped_values():
     values = {"aircraft_type": {"ZZZZ": "F"}, "wake": {"M": "*"}}
     reading = read("callsign,type,wake,ready\nA1,ZZZZ,,0600\nA2,A320,M,0600", values=values)
