@@ -209,9 +209,19 @@ class Report:
         return {name: fsum(getattr(line, name).cost for line in self.airlines) for name in SEQUENCES}
 
     @property
-    def saving(self) -> float:
-        """Against first come, first served, as a share of that."""
-        return 1 - self.costs["final"] / self.costs["fcfs"] if self.costs["fcfs"] else 0.0
+    def saving(self) -> float | None:
+        """Against first come, first served, as a share of that. None if only that costs nothing."""
+        if not self.costs["fcfs"]:
+            return None if self.costs["final"] else 0.0
+        return 1 - self.costs["final"] / self.costs["fcfs"]
+
+    @property
+    def fcfs_breaks_limits(self) -> bool:
+        return any(
+            limit is not None and time > limit
+            for entry, time in zip(self.snapshot.flights, self.outcome.timings["fcfs"].times, strict=True)
+            for limit in (entry.pinned_at, entry.latest)
+        )
 
     @property
     def gainers(self) -> list[AirlineLine]:

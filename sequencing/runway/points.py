@@ -68,6 +68,12 @@ class Candidate(NamedTuple):
     ready: int
     expected: int
     has_slot: bool
+    pinned: bool
+
+    @property
+    def stake(self) -> tuple[bool, bool, int]:
+        """What it has to lose by giving points. A pinned flight has nothing."""
+        return not self.pinned, self.has_slot, self.expected - self.ready
 
 
 class Move(NamedTuple):
@@ -87,11 +93,12 @@ def protect(target: int, flights: Mapping[int, Candidate], unspent: int) -> list
         key for key, flight in flights.items() if flight.range.least < flight.points <= flight.range.start
     ]
     donors = [key for key in donors if key != target]
-    donors.sort(key=lambda key: (flights[key].has_slot, flights[key].expected - flights[key].ready))
+    donors.sort(key=lambda key: flights[key].stake)
     ahead = [
         key
         for key in donors
-        if not flights[key].has_slot and wanted.ready <= flights[key].expected < wanted.expected
+        if not (flights[key].has_slot or flights[key].pinned)
+        and wanted.ready <= flights[key].expected < wanted.expected
     ]
     partner = min(ahead, key=lambda key: flights[key].expected, default=None)
     donors.sort(key=lambda key: key != partner)
@@ -106,6 +113,8 @@ def protect(target: int, flights: Mapping[int, Candidate], unspent: int) -> list
         why = (
             "is ahead in the same queue, so they can trade places"
             if key == partner
+            else "is pinned, so it needs no points"
+            if flight.pinned
             else "has least delay to lose"
         )
         moves.append(Move(key, flight.points - given, why))

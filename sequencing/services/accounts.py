@@ -62,6 +62,9 @@ def save_user(user: User, values: dict[str, Any], by: User | None = None) -> Use
         raise Refused("You cannot take away your own access. Ask another admin.", "is_admin")
     roles = {"is_staff": admin, "is_superuser": user.is_superuser and admin, "is_active": active}
     assign(user, roles | {"username": values.get("username", user.username)})
+    twin = User.objects.filter(username__iexact=user.username).exclude(pk=user.pk).first()
+    if twin and not User.objects.filter(pk=user.pk, username=user.username).exists():
+        raise Refused(f"There is already a user named {twin.username}.", "username")
     user.save()
     if "airlines" in values:
         user.airlines.set(values["airlines"])

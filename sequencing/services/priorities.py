@@ -94,7 +94,9 @@ def _read_again(budget: Budget, version: int | None) -> None:
         if event:
             when = clock(event.at.replace(second=0), scenario.zone, named=True)
             what = (
-                f"{event.user} saved other priorities" if event.user else "These priorities were scaled back"
+                f"Other priorities were saved by {event.user}"
+                if event.user
+                else "These priorities were scaled back"
             )
             what += f" at {when}"
         raise Stale(f"{what}, after you loaded them. Nothing was saved.", "version")
@@ -138,10 +140,13 @@ def propose(budget: Budget, wishes: Wishes, target: int) -> list[tuple[Flight, i
         if not flight.gone_at:
             limit = flight.points_range(scenario)
             candidates[flight.pk] = Candidate(
-                priority.points, limit, ready, expected.get(flight.pk, ready), slot
+                priority.points, limit, ready, expected.get(flight.pk, ready), slot, bool(flight.pinned_at)
             )
     if target not in candidates:
         raise Refused(f"Flight {target} is not among {budget.airline.code}'s waiting flights.", "flight")
     by_id = {flight.pk: flight for flight in fleet}
+    if pin := by_id[target].pinned_at:
+        where = f"{by_id[target].callsign} to {clock(pin, scenario.zone, named=True)}"
+        raise Refused(f"The airport has pinned {where}, so points cannot move it.", "flight")
     moves = protect(target, candidates, budget.budget - sum(priority.points for priority in priorities))
     return [(by_id[move.flight], candidates[move.flight].points, move) for move in moves]

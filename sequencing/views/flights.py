@@ -57,7 +57,7 @@ def edit(request: Request, pk: int, flight: int | None = None) -> HttpResponse:
     if form.is_valid():
         with faults_on(form):
             saved = flights.update(row, form.values()) if row else flights.add(scenario, form.values())
-            messages.success(request, f"{saved.callsign} is saved. Solve to place it.")
+            messages.success(request, f"{saved.callsign} is saved. It counts from the next run.")
             return redirect("flights", pk)
     return in_scenario(request, scenario, "flights/edit.html", "flights", form=form, flight=row)
 

@@ -66,7 +66,12 @@ def edit(request: Request, pk: int, code: str) -> HttpResponse:
         except Refused as refusal:
             budget, error = _budget(request, pk, code), refusal
     latest = selectors.solved_runs(budget.scenario).first()
-    stamp = stamp_of(latest and latest.pk, budget.version, budget.budget, budget.scenario.takes_priorities)
+    stamp = stamp_of(
+        latest and (latest.pk, latest.published_at),
+        budget.version,
+        budget.budget,
+        budget.scenario.takes_priorities,
+    )
     if reply := unchanged(request, stamp):
         return reply
     expected = selectors.runway_times(latest)
@@ -75,6 +80,7 @@ def edit(request: Request, pk: int, code: str) -> HttpResponse:
         "budget": budget,
         "rows": rows,
         "stamp": stamp,
+        "latest": latest,
         "closed": priorities.why_closed(budget.scenario),
     }
     if request.headers.get("X-Stamp"):
@@ -168,6 +174,7 @@ def protect(request: Request, pk: int, code: str, flight: int) -> HttpResponse:
         return render(request, "parts/refusal.html", {"error": refusal})
     (target, before, raised), *donors = moves
     context = {"target": target, "before": before, "after": raised.points, "donors": donors}
+    context["most"] = target.points_range(budget.scenario).most
     points = json.dumps({move.flight: move.points for _, _, move in moves})
     return render(request, "priorities/proposal.html", context | {"points": points})
 

@@ -33,7 +33,8 @@ function showBudget() {
   form.querySelector(".purse").classList.toggle("over", spent > budget);
   const changes = controls.filter(edited);
   say("unsaved", changes.length ? "Not saved" : "");
-  sessionStorage.setItem(draftKey, JSON.stringify(changes.map((control) => [control.name, control.value])));
+  const values = changes.map((control) => [control.name, control.value]);
+  sessionStorage.setItem(draftKey, JSON.stringify({ version: form.elements.version.value, values }));
 }
 
 function change(values) {
@@ -77,16 +78,21 @@ document.addEventListener("htmx:afterSettle", ({ detail: { target, requestConfig
   if (target !== panel) return showBudget();
   if (requestConfig.verb !== "post") return;
   panel.classList.remove("stale");
+  document.getElementById("refusal")?.remove();
   panel.scrollIntoView({ block: panel.getBoundingClientRect().top < 0 ? "start" : "nearest" });
   panel.querySelector("[data-apply]")?.focus();
 });
 document.addEventListener("click", ({ target }) => target.matches("[data-discard]") && sessionStorage.removeItem(draftKey));
 
 if (!("typed" in form.dataset)) {
-  change(JSON.parse(sessionStorage.getItem(draftKey) ?? "[]").map(([name, value]) => [form.elements[name], value]));
+  const { version, values = [] } = JSON.parse(sessionStorage.getItem(draftKey) ?? "{}");
+  change(values.map(([name, value]) => [form.elements[name], value]));
+  document.getElementById("carried").hidden = version === form.elements.version.value || !controls.some(edited);
 }
 points.forEach((input) => showRow(input.closest("tr")));
 showBudget();
 if (location.hash.startsWith("#protect-")) {
-  addEventListener("load", () => document.getElementById(location.hash.slice(1))?.click());
+  const button = document.getElementById(location.hash.slice(1));
+  history.replaceState(null, "", location.pathname); // So that a reload does not ask again.
+  addEventListener("load", () => button?.click());
 }

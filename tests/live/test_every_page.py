@@ -4,6 +4,7 @@ import json
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from benchmarks import traffic
 
@@ -42,6 +43,7 @@ def test_every_page(site, visit, window):
         if url is not None:
             page.goto(f"/{url}")
         page.wait_for_selector(wait_for)
+        expect(page.get_by_role("heading").first).to_be_visible()
         serious = [
             item
             for item in Axe().run(page).response["violations"]

@@ -186,3 +186,18 @@ def test_an_admin_changes_the_day(site, visit):
     expect(page.locator("tr", has_text="SWA433")).to_contain_text("Left")
     follow(page, "Trade-off")
     expect(page.get_by_role("button", name="Publish the sequence").first).to_be_visible()
+
+
+def test_unsaved_edits_outlive_a_colleagues_save(site, visit, shut):
+    path, _ = shut
+    page = visit(site, "ual")
+    page.goto(f"/{path}priorities/UAL/")
+    points, warning = page.get_by_label("UAL311 points"), page.get_by_text("have changed since you began")
+    points.fill("60")
+    site.ual("PUT", path + "priorities/UAL/", {"version": 0, "flights": []})
+    page.reload()
+    expect(points).to_have_value("60")
+    expect(warning).to_be_visible()
+    press(page, "Save")
+    expect(page.get_by_text("Your priorities are saved")).to_be_visible()
+    expect(warning).to_be_hidden()

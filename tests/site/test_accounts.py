@@ -59,3 +59,9 @@ def test_no_migration_is_missing(db):
         call_command("makemigrations", "--check", "--dry-run")
     except SystemExit:
         pytest.fail("A model has changed: run makemigrations.")
+
+
+def test_form_errors_are_plain_sentences(admin, ual):
+    assert "<p>Please enter a correct" in pages(None).post("/login/", {"username": "x", "password": "y"}).text
+    twin = pages(admin).post("/people/users/new/", {"username": ual.username.swapcase()})
+    assert f"<p>There is already a user named {ual.username}.</p>" in twin.text

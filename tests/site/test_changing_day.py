@@ -95,7 +95,7 @@ def test_history_never_makes_a_scenario_infeasible(small, admin):
     change(small, "UAL1", gone_at=at(6, 10))
     run = solved(small)
     assert (run.status, times(run)["DAL2"]) == ("optimal", at(6, 35))
-    assert "pin or latest time of UAL2, UAL3, so it was let go" in pages(admin).get(f"/runs/{run.pk}/").text
+    assert "latest time of UAL2, UAL3, so they were let go" in pages(admin).get(f"/runs/{run.pk}/").text
 
 
 def test_a_freeze_holds_the_start_whatever_changes(morning, admin):
@@ -192,3 +192,10 @@ def test_any_point_of_the_trade_off_can_be_published(admin):
     chosen = scenario.published
     assert (chosen.number, chosen.cost, chosen.status) == (2, 10, "feasible")
     assert times(chosen)["LIGHT"] < times(chosen)["HEAVY"]
+
+
+def test_a_baseline_that_breaks_a_pin_says_so(admin):
+    scenario = scenario_from("callsign,type,ready,pinned_at\nUAL1,A388,10:00,\nDAL2,A320,10:01,10:01")
+    page = pages(admin).get(f"/runs/{solved(scenario).pk}/").text
+    assert "50% more" in page
+    assert "which breaks a pin" in page

@@ -9,7 +9,7 @@ from sequencing import selectors
 from sequencing.errors import Refused, Stale
 from sequencing.jobs import sweeper
 from sequencing.models import Run
-from sequencing.services import budgets, flights, priorities, scenarios
+from sequencing.services import budgets, flights, priorities, runs, scenarios
 from sequencing.services.priorities import Wish
 from tests.conftest import SMALL, staff_of
 from tests.support import budget_of, finish, load, pages, points_of, save, scenario_from, solved
@@ -110,7 +110,7 @@ def test_a_stale_page_is_refused_and_shows_both_values(small, ual, admin):
     save(small, "UAL", admin, {"UAL1": 41})
     reply = pages(ual).post(f"/scenarios/{small.pk}/priorities/UAL/", typed(small, 0, UAL1=63))
     assert reply.status_code == 409
-    assert all(words in reply.text for words in ("Boss saved other priorities", 'value="63"', "Saved: 41"))
+    assert all(words in reply.text for words in ("saved by boss", 'value="63"', "Saved: 41"))
     assert points_of(small)["UAL1"] == 41
 
 
@@ -189,3 +189,20 @@ def test_old_previews_are_cleaned_up_and_runs_are_not(small, ual):
     Run.objects.filter(pk__in=[run.pk, old.pk]).update(created_at=timezone.now() - timedelta(hours=2))
     sweeper.tidy()
     assert set(Run.objects.all()) == {run, new}
+
+
+def test_a_pinned_flight_is_not_protected_and_needs_no_points(small):
+    one, _, three = (small.flights.get(callsign=f"UAL{number}") for number in (1, 2, 3))
+    flights.update(three, {"pinned_at": three.ready + timedelta(hours=1)})
+    solved(small)
+    with pytest.raises(Refused, match="pinned UAL3"):
+        priorities.propose(budget_of(small, "UAL"), {}, three.pk)
+    *_, (donor, _, move) = priorities.propose(budget_of(small, "UAL"), {}, one.pk)
+    assert (donor, move.why) == (three, "is pinned, so it needs no points")
+
+
+def test_expected_times_say_when_they_are_not_published(small, ual, admin):
+    run, urls = solved(small), ("/", f"/scenarios/{small.pk}/priorities/UAL/")
+    assert all("from a run that" in pages(ual).get(url).text for url in urls)
+    runs.publish(run, admin)
+    assert not any("from a run that" in pages(ual).get(url).text for url in urls)
