@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 import solver
 from sequencing import limits
 from sequencing.errors import Refused
+from sequencing.files.columns import COLUMNS
 from sequencing.files.reader import open_file, read_flights, usual_profile
 from sequencing.files.reading import Context, Mapping
 from sequencing.files.times import DAY, DAY_FIRST, MONTH_FIRST
@@ -40,6 +41,15 @@ def _zone(name: str) -> ZoneInfo:
         raise argparse.ArgumentTypeError(f"{name!r} is not a time zone such as Europe/Zurich") from None
 
 
+def _meaning(text: str) -> tuple[str, str]:
+    word, _, meaning = text.rpartition("=")
+    if not word or meaning not in (*COLUMNS, DEPARTURE, ARRIVAL):
+        raise argparse.ArgumentTypeError(
+            f"give WORD=MEANING, with one of {', '.join(COLUMNS)}, departure, arrival"
+        )
+    return word, meaning
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="runwayseq solve", description="Find the cheapest runway sequence.")
     add = parser.add_argument
@@ -52,6 +62,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--date-order", choices=(DAY_FIRST, MONTH_FIRST), default="", help="for dates such as 04/05/2026")
     add("--day-starts", default="", metavar="HH:MM", help="bare times before this are on the next day")
     add("--keep", choices=(DEPARTURE, ARRIVAL), default="", help="leave the other movement out")
+    add(
+        "--map",
+        type=_meaning,
+        action="append",
+        default=[],
+        metavar="WORD=MEANING",
+        help="read a column as another, as in planned=tobt, or a movement, as in S=departure; repeatable",
+    )
     return parser
 
 
@@ -81,10 +99,14 @@ def load(path: Path, options: argparse.Namespace) -> tuple[solver.Problem, Calla
         return source, str
     zone = options.time_zone or UTC
     context = Context(BUILT_IN_PROFILES[options.profile or usual_profile(source)], date.today(), zone)
-    mapping = Mapping(keep=options.keep, date_order=options.date_order, day_starts=options.day_starts)
+    columns = {word: meaning for word, meaning in options.map if meaning in COLUMNS}
+    movements = {word.upper(): meaning for word, meaning in options.map if meaning not in COLUMNS}
+    mapping = Mapping(columns, {"movement": movements}, options.keep, options.date_order, options.day_starts)
     reading = read_flights(source, context, mapping)
     if reading.faults:
-        flags = " or ".join(f"--{question.replace('_', '-')}" for question in sorted(reading.questions))
+        unmapped = "movement" in reading.unknown or "no column" in reading.faults[0].message
+        questions = sorted(reading.questions) + ["map"] * unmapped
+        flags = " or ".join(f"--{question.replace('_', '-')}" for question in questions)
         more = (
             f"; and {len(reading.faults) - FAULTS_SHOWN:,} more" if len(reading.faults) > FAULTS_SHOWN else ""
         )

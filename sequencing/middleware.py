@@ -40,6 +40,8 @@ class Guard:
         if "HX-Request" in request.headers and response.get("Location", "").startswith(resolve_url("login")):
             # The session has ended. Swapped into a corner of the page, the login form would make no sense.
             response = HttpResponseClientRefresh()
+        if response.status_code == 301 and request.method not in ("GET", "HEAD"):
+            response.status_code = 308  # After a 301 to add the slash, clients would GET and seem to succeed.
         response.setdefault("Content-Security-Policy", POLICY)
         response.setdefault("Cache-Control", "private, no-cache")
         return response

@@ -317,5 +317,11 @@ def moved(first: Report, second: Report) -> list[Moved]:
         return lines
 
     before, after = keyed(first), keyed(second)
+    for report in (first, second):
+        if not report.viewer.sees_others_in(report.run):  # What it hides has not been removed.
+            shown = {line.airline for line in report.lines}
+            before, after = (
+                {key: line for key, line in side.items() if line.airline in shown} for side in (before, after)
+            )
     pairs = [Moved(before.get(key), after.get(key)) for key in before | after]
     return sorted((pair for pair in pairs if pair.change != 0), key=lambda pair: pair.line.time)

@@ -20,14 +20,12 @@ COLUMNS = {
     "movement": (
         "Movement",
         "movement, movement type, operation, arr dep, dep arr, a d, d a, arrival departure, "
-        "departure arrival, "
-        "start landing, direction, mvt, op",
+        "departure arrival, start landing, direction, mvt, op",
     ),
     "aircraft_type": (
         "Aircraft type",
         "aircraft type, ac type, arctyp, atyp, acft type, icao type, airplane type, "
-        "type of aircraft, aircraft, "
-        "acft, equipment, type, flugzeugtyp",
+        "type of aircraft, aircraft, acft, equipment, type, flugzeugtyp",
     ),
     "wake": (
         "Wake class",
@@ -45,8 +43,7 @@ COLUMNS = {
     "tobt": (
         "Off-block time (TOBT)",
         "tobt, target off block time, target off block, tobt time, eobt, off block, off block time, "
-        "etd, sobt, "
-        "std, scheduled departure, departure time, dep time",
+        "etd, sobt, std, scheduled departure, departure time, dep time",
     ),
     "taxi_minutes": (
         "Taxi minutes (EXOT)",
@@ -99,14 +96,23 @@ def says_utc(heading: str) -> bool:
     return bool(_UTC.search(heading))
 
 
+def _plain(heading: str) -> str:
+    return _LOCAL.sub("", _UTC.sub("", _UNIT.sub("", heading[:100]).strip()))
+
+
 def _meaning(heading: str) -> tuple[str, int] | None:
     """A note in brackets is ignored, unless it may change the meaning: `Taxi (s)` or `Weight (kg)`."""
     heading = heading[:100]
-    plain = _FIELDS.get(key(_LOCAL.sub("", _UTC.sub("", _UNIT.sub("", heading).strip()))))
+    plain = _FIELDS.get(key(_plain(heading)))
     notes = [key(note) for note in _UNIT.findall(heading)]
     if plain and all(note in _HARMLESS_NOTES or _FIELDS.get(note, ("",))[0] == plain[0] for note in notes):
         return plain
     return _FIELDS.get(key(heading))
+
+
+def says_arrival(heading: str) -> bool:
+    """Whether it is a name for `ready` that, on a departure's row, mean the other end of the trip."""
+    return key(_plain(heading)) in ("eldt", "eta", "sta")
 
 
 def recognised(header: list[str]) -> dict[str, int]:

@@ -1,6 +1,5 @@
 """From a table's rows to flights, with every fault noted by row and column."""
 
-from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
 from functools import cache, partial
@@ -9,7 +8,8 @@ from typing import Any
 from sequencing import limits
 from sequencing.errors import Fault, Refused, quoted
 from sequencing.files import values
-from sequencing.files.columns import assign, key
+from sequencing.files.columns import assign, key, says_arrival
+from sequencing.files.oddities import oddities
 from sequencing.files.reading import BY_TYPE, Context, Mapping, Reading
 from sequencing.files.tables import Row, Table
 from sequencing.files.time_columns import TimeColumns
@@ -62,6 +62,7 @@ class FlightTable:
             reading.warnings.append(f"Columns left out: {', '.join(unused)}.")
         rows, movements = self._kept(self._distinct())
         check_count(len(rows))
+        self._drop_far_ends(rows, movements)
         moments = TimeColumns(header, reading, self.context, self.mapping).read(rows)
         for number, cells in rows:
             if flight := self._flight(number, cells, movements[number], moments.get(number)):
@@ -120,6 +121,21 @@ class FlightTable:
         if left_out := len(rows) - len(kept):
             self.reading.warnings.append(f"Only {keep}s are kept: {left_out:,} other rows are left out.")
         return kept, movements
+
+    def _drop_far_ends(self, rows: list[Row], movements: dict[int, str | None]) -> None:
+        """In a timetable, a departure's STA and an arrival's STD are times at another airport."""
+        header, columns = self.table.header, self.reading.columns
+        if "ready" not in columns or not says_arrival(header[columns["ready"]]):
+            return
+        name = quoted(header[columns["ready"]])
+        if "tobt" in columns:
+            for number, cells in rows:
+                cells[columns["tobt" if movements[number] == ARRIVAL else "ready"]] = ""
+            self.reading.warnings.append(
+                f"{name} is read for arrivals alone, and {quoted(header[columns['tobt']])} for departures."
+            )
+        elif any(movements[number] == DEPARTURE for number, _ in rows):
+            self.reading.warnings.append(f"{name} is read as the time at this runway, for departures too.")
 
     def _meaning(self, name: str, value: str) -> str | None:
         self.reading.unknown.setdefault(name, set()).add(value)
@@ -185,23 +201,4 @@ class FlightTable:
         reading.faults.sort(key=lambda fault: fault.row or 0)
         if not reading.flights and not reading.faults:
             reading.faults.append(Fault("the file has no flights", "file"))
-        guessed = sum(
-            flight.movement == DEPARTURE and flight.tobt is not None and flight.taxi_minutes is None
-            for flight in reading.flights
-        )
-        if guessed:
-            minutes = self.context.taxi_minutes
-            reading.warnings.append(
-                f"Flights with no taxi time get the default, {minutes:g} minutes: {guessed:,} do."
-            )
-        spellings: dict[str, str] = {}
-        for route in dict.fromkeys(flight.route for flight in reading.flights):
-            if (first := spellings.setdefault(key(route), route)) != route:
-                reading.warnings.append(f"{quoted(first)} and {quoted(route)} count as different routes.")
-        counts = Counter((flight.callsign, flight.movement, flight.ready) for flight in reading.flights)
-        twins = [callsign for (callsign, _, _), count in counts.items() if count > 1]
-        if twins and self.table.merge_repeats:
-            names = ", ".join(twins[:ROWS_NAMED])
-            reading.warnings.append(
-                f"Listed twice at one time, in rows that differ, and so kept twice: {names}."
-            )
+        reading.warnings += oddities(reading.flights, self.context.taxi_minutes, self.table.merge_repeats)

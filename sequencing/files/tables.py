@@ -18,6 +18,7 @@ from sequencing.files.text import SAVE_AS
 Row = tuple[int, list[Any]]  # its number as the user's editor shows it, and its cells
 
 HEADER_WITHIN = 40
+WARNINGS = 5
 LONGEST_LINE = 100_000
 DELIMITERS = ",;\t|"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
@@ -89,7 +90,10 @@ def read_delimited(text: str) -> Table:
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = max(DELIMITERS, key=lambda candidate: _fit(text[: 2 * LONGEST_LINE], candidate))
-    return table_of(list(filled_rows(_records(text, delimiter))), delimiter)
+    warnings: list[str] = []
+    table = table_of(list(filled_rows(_records(text, delimiter, warnings))), delimiter)
+    table.warnings += warnings[:WARNINGS]
+    return table
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
@@ -103,12 +107,12 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
     return header_place(rows)[1], Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
 
 
-def _records(text: str, delimiter: str) -> Iterator[Row]:
+def _records(text: str, delimiter: str, warnings: list[str]) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     number = 0
     try:
-        for cells in filter(None, reader):
-            number = reader.line_num
+        for cells in reader:
+            first, number = number + 1, reader.line_num
             if len(cells) > limits.COLUMNS:
                 if any(cells[limits.COLUMNS :]):
                     raise Refused(f"The file has more than {limits.COLUMNS} columns.", "file")
@@ -117,6 +121,10 @@ def _records(text: str, delimiter: str) -> Iterator[Row]:
             if any(cell.count(delimiter) > 1 for cell in cells if "\n" in cell or "\r" in cell):
                 _check_quotes(text, delimiter)
                 text = ""
+                warnings.append(
+                    f"Lines {first} to {number} are read as one row, since quotation marks join them. "
+                    "If they are separate flights, remove the marks."
+                )
             yield number, cells
     except csv.Error:
         raise _open_quote(number + 1) from None

@@ -53,6 +53,10 @@ class TimeColumns:
         order = next(iter(evident), self.mapping.date_order or None)
         if not evident and self.mapping.date_order:
             self.reading.questions.add("date_order")
+        if short := min(filter(times.has_short_year, cells), default=None):
+            self.reading.warnings.append(
+                f"In dates such as {quoted(short)}, the last number is read as the year."
+            )
         # Among times such as 2355, a bare 5 is 0005 with its zeros eaten. Alone, it could be five o'clock.
         compact = any(len(digits := str(cell).split(".")[0]) in (3, 4) and digits.isdigit() for cell in cells)
         in_utc = {name for name, place in self.places.items() if says_utc(self.header[place])}
@@ -82,6 +86,11 @@ class TimeColumns:
             if main := _main(found):
                 if "date" in self.places and "date" not in found and not main.day:
                     self._fault("the date is missing", "date", number)
+                    continue
+                # A day of operations may run past midnight, and may begin the day before in another zone.
+                listed = found["date"].day if "date" in found else None
+                if listed and main.day and not -bool(main.zone) <= (main.day - listed).days <= 1:
+                    self._fault(f"it says {listed}, but the time is on {main.day}", "date", number)
                     continue
                 written[number] = found
             else:

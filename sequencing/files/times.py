@@ -10,6 +10,7 @@ from sequencing.errors import quoted
 DAY = 86_400
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 SHEET_EPOCH = datetime(1899, 12, 30)
+SECOND_DAY_OF_1904 = datetime(1904, 1, 2)  # 24:00, in a workbook that counts from that year
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 
 _CLOCK = re.compile(
@@ -54,6 +55,12 @@ def evident_order(value: Any) -> str | None:
     return DAY_FIRST if int(match["first"]) > 12 else MONTH_FIRST
 
 
+def has_short_year(value: Any) -> bool:
+    """Whether it is a date such as 17-07-14, in which some people put the year first."""
+    match = _DATES[3].fullmatch(value.lower()) if isinstance(value, str) else None
+    return match is not None and len(match["first"]) == len(match["year"]) == 2
+
+
 def parse(value: Any, order: str | None = None) -> Written:
     if isinstance(value, time):
         value = datetime.combine(SHEET_EPOCH, value)
@@ -65,12 +72,27 @@ def parse(value: Any, order: str | None = None) -> Written:
         return Written(_checked(value))
     text = str(value).lower().lstrip("'").replace("−", "-")
     if _SERIAL.fullmatch(text) and (text[0] != "0" or len(text) > 5 or not isinstance(value, str)):
-        return _from_sheet(SHEET_EPOCH + timedelta(days=float(text.replace(",", "."))))
+        days = float(text.replace(",", "."))
+        written = _from_sheet(SHEET_EPOCH + timedelta(days))
+        # A whole number may as well be HHMMSS that lost its zero, so it passes only as a date.
+        return Written(written.day) if days and days.is_integer() else written
     for pattern in _DATES:
         if match := pattern.fullmatch(text):
             day = _date(match.groupdict(), value, order)
             return _clock(match["rest"], value)._replace(day=day) if match["rest"] else Written(day)
+    if other := _other_meaning(text):
+        raise ValueError(f"{quoted(value)} could also be {other}: write it as 06:05 or 2026-04-15 06:05")
     return _clock(text, value)
+
+
+def _other_meaning(text: str) -> str | None:
+    """What else a time with no date may be, in the notations of timetables and flight plans."""
+    if re.fullmatch(r"(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])[0-5]\d ?z", text):
+        return "a day, an hour and minutes"
+    if window := re.fullmatch(r"(\d\d?):?(\d\d) ?- ?(\d\d?):?(\d\d)", text):
+        start, end = (60 * int(window[at]) + int(window[at + 1]) for at in (1, 3))
+        return "a range of times" if (end - start) % 1440 <= 120 else None
+    return None
 
 
 def _from_sheet(moment: datetime) -> Written:
@@ -78,6 +100,8 @@ def _from_sheet(moment: datetime) -> Written:
     seconds = moment.hour * 3600 + moment.minute * 60 + moment.second
     if moment.year > 1904:
         return Written(_checked(moment.date()), seconds, moment.tzinfo)
+    if not seconds and moment > SHEET_EPOCH + timedelta(2) and moment != SECOND_DAY_OF_1904:
+        raise ValueError("the cell holds a whole number but is formatted as a time: type it as 06:05")
     # A spreadsheet keeps a bare time as a moment in its first days, and 24:00 as the second midnight.
     return Written(None, DAY if seconds == 0 and moment > SHEET_EPOCH else seconds)
 
@@ -134,7 +158,9 @@ def _zone(match: re.Match[str], value: Any) -> tzinfo | None:
     if not match["offset"]:
         return UTC if match["utc"] else None
     digits = match["offset"][1:].replace(":", "")
+    if len(digits) == 1 and not match["utc"]:
+        raise ValueError(f"{quoted(value)} could mean another day or an offset: write the date, or +01:00")
     hours, minutes = (int(digits), 0) if len(digits) < 3 else divmod(int(digits), 100)
-    if hours > 14 or minutes > 59:
+    if hours > 14 or minutes not in (0, 30, 45):
         raise ValueError(f"{quoted(value)} has an offset from UTC that does not exist")
     return timezone(timedelta(hours=hours, minutes=minutes) * (-1 if match["offset"][0] == "-" else 1))

@@ -1,9 +1,11 @@
 """Reading an XLSX workbook, after making sure that it will not swell past the limits."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import openpyxl
@@ -18,11 +20,13 @@ CHUNK = 2**20
 SHEET_TAGS, STRING_TAGS, OTHER_TAGS = 4_000_000, 1_000_000, 200_000
 LAST_ROW = 2**20
 SHEETS = 20
+_UNCALCULATED = re.compile(rb'<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def read_workbook(content: bytes) -> Table:
     try:
         _check_size(content)
+        uncalculated = _has_uncalculated_formula(content)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(
                 io.BytesIO(content), read_only=True, data_only=True, keep_links=False
@@ -31,9 +35,7 @@ def read_workbook(content: bytes) -> Table:
             sheets = {sheet.title: rows for sheet in visible if (rows := list(filled_rows(_rows(sheet))))}
     except Refused:
         raise
-    except (
-        Exception
-    ):  # A damaged workbook can fail in the zip reader, the XML parser or anywhere in openpyxl.
+    except Exception:  # It can fail in the zip reader, the XML parser or anywhere in openpyxl.
         raise Refused(
             f"The file is damaged, or is an archive that is no XLSX workbook. {SAVE_AS}", "file"
         ) from None
@@ -43,7 +45,21 @@ def read_workbook(content: bytes) -> Table:
     table = table_of(sheets[title])
     if len(sheets) > 1:
         table.warnings.append(f"The workbook has {len(sheets)} sheets. Only {quoted(title)} was read.")
+    if uncalculated:
+        table.warnings.append(
+            "Some formulas have no stored result, and count as empty. Open the workbook and save it again."
+        )
     return table
+
+
+def _has_uncalculated_formula(content: bytes) -> bool:
+    """Programs other than spreadsheets write formulas without working them out."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for name in filter(lambda name: "worksheets/sheet" in name, archive.namelist()):
+            with archive.open(name) as stream:
+                if any(map(_UNCALCULATED.search, iter(partial(stream.read, CHUNK), b""))):
+                    return True
+    return False
 
 
 def _rows(sheet: Any) -> Iterator[Row]:

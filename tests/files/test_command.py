@@ -104,3 +104,10 @@ def test_a_bad_file_gets_one_clear_line_within_200_mb(name, tmp_path):
     done = subprocess.run([sys.executable, "-c", CAPPED, path], capture_output=True, text=True, cwd=ROOT)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1), done.stderr
     assert words in done.stderr
+
+
+def test_columns_and_movements_can_be_mapped(tmp_path, capsys):
+    (path := tmp_path / "own.csv").write_text("callsign,wake,planned,movement\nA1,D,0600,s\nA2,D,0600,L")
+    assert "see --map" in solve_file(path, capsys)[2]
+    options = ("--map=planned=ready", "--map=S=departure", "--map=L=arrival", "--keep=departure")
+    assert [step["id"] for step in solve_file(path, capsys, *options)[1]["sequence"]] == ["A1"]

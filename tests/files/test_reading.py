@@ -6,7 +6,7 @@ import pytest
 from sequencing.runway.aircraft import BUILT_IN_TYPES
 from sequencing.runway.flights import operator_of
 from sequencing.runway.separation import BUILT_IN_PROFILES, Kind, Separations
-from tests.files.support import read
+from tests.files.support import as_xlsx, read
 from tests.support import shared
 
 
@@ -44,6 +44,12 @@ def test_all_problems_are_listed_by_row_and_column():
         (["6"], "hour or minutes"),
         (["6.30"], "not a time"),
         (["0.30"], "not a time"),
+        (["00:10+1"], "another day or an offset"),
+        (["2026-03-02 00:10+1"], "another day or an offset"),
+        (["0600-0615"], "a range"),
+        (["06:00 - 07:00"], "a range"),
+        (["140605Z"], "a day, an hour and minutes"),
+        (["91500"], "no time"),
         (["13:00 PM"], "1 to 12"),
         (["2026-02-30 06:00"], "calendar"),
         (["2026-03-02"], "no time"),
@@ -128,6 +134,33 @@ def test_a_slip_in_a_route_does_not_pass_in_silence():
     reading = read("callsign,wake,ready,sid\n" + "\n".join(f"A{n},D,0600,{r}" for n, r in enumerate(routes)))
     assert [flight.route for flight in reading.flights] == ["DET2F", "DET2F", "DET2F", "DET 2F"]
     assert reading.warnings == ["“DET2F” and “DET 2F” count as different routes."]
+
+
+def test_a_timetable_gives_each_flight_its_time_at_this_airport():
+    timetable = "callsign,movement,wake,STD,STA\nA1,D,M,06:00,08:30\nA2,A,M,17:00,06:20"
+    assert ready_times(read(timetable, profile="milan")) == ["02 06:10", "02 06:20"]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (
+            'callsign,wake,ready,note\nA1,D,0600,"\nA2,D,0605,"\nA3,D,0610,',
+            "Lines 2 to 3 are read as one row",
+        ),
+        ("callsign,wake,ready\nA1,D,17-07-14 06:05", "the last number is read as the year"),
+        ("callsign,wake,ready,ctot\nA1,D,1800,0", "over three hours from the ready time"),
+        ("callsign,wake,ready\nA1,D,2026-03-02 0600\nA2,D,2062-03-02 0600", "A2 on 2062-03-02"),
+        ("callsign,wake,ETA\nA1,D,0600", "for departures too"),
+        ("callsign,wake,date,ready\nA1,D,2026-03-03,2026-03-02 0600", "but the time is on 2026-03-02"),
+        (as_xlsx([["callsign", "wake", "ready", "ctot"], ["A1", "D", "0600", "=C2"]]), "no stored result"),
+        (as_xlsx([["callsign", "wake", "ready"], ["A1", "D", datetime(1901, 8, 27)]]), "formatted as a time"),
+    ],
+    ids=lambda value: "" if isinstance(value, bytes) else value[-20:],
+)
+def test_a_likely_slip_is_pointed_out(content, words):
+    reading = read(content)
+    assert words in " ".join([*reading.warnings, *map(str, reading.faults)])
 
 
 def test_mapped_values():

@@ -232,3 +232,18 @@ def test_a_token_is_shown_once_and_stored_hashed(ual):
 
 def test_the_schema_comes_as_json_when_asked(db):
     assert api(None).get("/api/v1/schema/?format=json").json()["info"]["title"] == "RunwaySeq API"
+
+
+def test_a_post_with_no_slash_is_not_turned_into_a_get(admin):
+    assert api(admin).post(V1 + "scenarios", {"name": "A"}).status_code == 308
+
+
+def test_a_preview_compares_in_the_airlines_own_flights(small, ual, admin):
+    published = runs.publish(solved(small), admin)
+    wishes = [{"id": small.flights.get(callsign="UAL1").pk, "points": 25}]
+    preview = finish(
+        api(ual).post(f"{V1}scenarios/{small.pk}/priorities/UAL/preview/", {"flights": wishes}).json()["id"]
+    )
+    moved = api(ual).get(f"{V1}runs/{preview.pk}/compare/{published.pk}/").json()["results"]
+    assert moved
+    assert all(row["before"] and row["after"] for row in moved)
