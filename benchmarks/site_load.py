@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import median, quantiles
 from time import monotonic, sleep
@@ -160,7 +161,7 @@ def throughput(options: argparse.Namespace) -> None:
         with running(True, workers) as (site, _):
             api = site.users(admin="")["admin"]
             path = api.scenario(traffic.MORNING)
-            api("POST", path + "closures/", traffic.CLOSURE | {"end": "2013-04-15T07:30:00Z"})
+            api("POST", path + "closures/", traffic.CLOSURE | {"end": "2013-04-15T07:10:00Z"})
             api.ended(api("POST", path + "runs/"))
             return 60 / seconds_of(
                 lambda: [api.ended(run) for run in [api("POST", path + "runs/") for _ in range(60)]]
@@ -169,52 +170,53 @@ def throughput(options: argparse.Namespace) -> None:
     one, two = rate(1), rate(2)
     rows = [[f"{one:.1f}", f"{two:.1f}", times(two / one)]]
     show(
-        "Runs a second: 60 of the morning with a one-hour closure",
+        "Runs a second: 60 of the morning with a 40-minute closure",
         ["One worker", "Two workers", "Ratio"],
         rows,
     )
 
 
-def page_times(flights: int) -> dict[str, float]:
-    with running() as (site, _):
-        api = site.users(admin="", ual="UAL")["admin"]
-        idle, content = peak_megabytes(site.server.pid), traffic.days(flights)
-        found = {"import": median(seconds_of(lambda: api.scenario(content)) for _ in range(3))}
-        path = api.scenario(content)
-        api.ended(api("POST", path + "runs/"))
-        api("POST", path + "closures/", traffic.CLOSURE)
-        run = f"runs/{api.ended(api('POST', path + 'runs/'))['id']}/"
-        api("POST", run + "publish/")
-        api.ended(api("POST", run + "trade-off/"))
-        pages = {"home": ("admin", ""), "result": ("admin", path)}
-        pages |= {name: ("admin", f"{run}{name}/") for name in ("costs", "trade-off", "compare", "print")}
-        pages |= {
-            name: ("admin", f"{path}{name}/") for name in ("flights", "runway", "budgets", "runs", "settings")
-        }
-        pages |= {
-            "airline home": ("ual", ""),
-            "airline result": ("ual", path),
-            "priorities": ("ual", path + "priorities/UAL/"),
-        }
-        for name, page in pages.items():
-            found[name] = median(seconds_of(lambda page=page: fetch(site, *page)) for _ in range(5))  # type: ignore[misc]
-        return found | {"memory": peak_megabytes(site.server.pid) - idle}
+def page_actions(site: Site, flights: int) -> dict[str, Callable[[], Any]]:
+    api, content = site.users(admin="", ual="UAL")["admin"], traffic.days(flights)
+    path = api.scenario(content)
+    api.ended(api("POST", path + "runs/"))
+    api("POST", path + "closures/", traffic.CLOSURE)
+    run = f"runs/{api.ended(api('POST', path + 'runs/'))['id']}/"
+    api("POST", run + "publish/")
+    api.ended(api("POST", run + "trade-off/"))
+    pages = {"home": ("admin", ""), "result": ("admin", path)}
+    pages |= {name: ("admin", f"{run}{name}/") for name in ("costs", "trade-off", "compare", "print")}
+    pages |= {
+        name: ("admin", f"{path}{name}/") for name in ("flights", "runway", "budgets", "runs", "settings")
+    }
+    pages |= {"airline home": ("ual", ""), "airline result": ("ual", path)}
+    pages["priorities"] = ("ual", path + "priorities/UAL/")
+    actions: dict[str, Callable[[], Any]] = {
+        name: partial(fetch, site, *page) for name, page in pages.items()
+    }
+    return actions | {"import": partial(api.scenario, content)}
 
 
 def pages(options: argparse.Namespace) -> None:
-    small, large = page_times(700), page_times(7000)
-    memory = ["peak memory above idle", *(f"{size['memory']:.0f} MB" for size in (small, large))]
-    rows = [[name, duration(small[name]), duration(large[name])] for name in small if name != "memory"]
-    ratios = [times(large[name] / small[name]) for name in small]
-    show(
-        "Pages on an idle server",
-        ["", "700 flights", "7,000", "Ratio"],
-        ([*row, ratio] for row, ratio in zip([*rows, memory], ratios, strict=True)),
-    )
+    with running() as (one, _), running() as (other, _):
+        idle = {site: peak_megabytes(site.server.pid) for site in (one, other)}
+        small, large = page_actions(one, 700), page_actions(other, 7000)
+        rows = []
+        for name in small:
+            turns = [(seconds_of(small[name]), seconds_of(large[name])) for _ in range(7)]
+            few, many = map(median, zip(*turns, strict=True))
+            rows.append([name, duration(few), duration(many), times(many / few)])
+        few, many = (peak_megabytes(site.server.pid) - idle[site] for site in (one, other))
+        rows.append(["peak memory above idle", f"{few:.0f} MB", f"{many:.0f} MB", times(many / few)])
+        api = other.users(importer="")["importer"]
+        rows.append(
+            ["import of 10,000", "", duration(seconds_of(partial(api.scenario, traffic.days(10_000)))), ""]
+        )
+    show("Pages on an idle server", ["", "700 flights", "7,000", "Ratio"], rows)
 
 
-def click_to_picture(site: Site, path: str) -> float:
-    """The slowest of five previews in Chromium, the first on a server that has solved nothing yet."""
+def click_to_picture(site: Site, path: str) -> str:
+    """Five previews in Chromium, the first on a server that has solved nothing yet."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER_FLAGS)
         page = browser.new_page()
@@ -230,7 +232,8 @@ def click_to_picture(site: Site, path: str) -> float:
             page.get_by_label("UAL746 points").fill(str(points))
             return seconds_of(preview)
 
-        return max(map(once, range(171, 176)))
+        seconds = list(map(once, range(171, 176)))
+    return f"{duration(median(seconds))} (slowest {duration(max(seconds))})"
 
 
 def cancel_time(site: Site, api: Client) -> float:
@@ -251,7 +254,7 @@ def responses(options: argparse.Namespace) -> None:
             api = site.users(admin="", ual="UAL")["admin"]
             path = api.scenario(traffic.MORNING)
             api("POST", path + "closures/", traffic.CLOSURE)
-            found = [duration(click_to_picture(site, path)), duration(cancel_time(site, api))]
+            found = [click_to_picture(site, path), duration(cancel_time(site, api))]
             if not redis:
                 return ["SQLite, embedded worker", *found, "", ""]
             redis.process.send_signal(signal.SIGSTOP)

@@ -76,7 +76,8 @@ def peers(load: Load, options: argparse.Namespace) -> None:
     def ask(name: str, problem: Problem) -> Answer | None:
         return pools[name].submit(PEERS[name], problem, limit).result() if is_linear(problem) else None
 
-    contenders = [partial(timed, time_limit=limit, rules=PAPER), *(partial(ask, name) for name in PEERS)]
+    contenders: list[Callable[[Problem], Answer | None]] = [partial(timed, time_limit=limit, rules=PAPER)]
+    contenders += [partial(ask, name) for name in PEERS]
 
     def row(group: str) -> list[str]:
         problems = load(group)

@@ -57,7 +57,7 @@ def _publish(run: Run) -> bool:
     options = {"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT, "max_retries": 0}
     try:
         with _sender.connection_for_write(settings.REDIS_URL, transport_options=options) as connection:
-            connection.connect()
+            connection.ensure_connection(max_retries=0)  # `connect` would sleep 2 s and try again.
             queue = queue_name(run.lane)
             _sender.send_task(
                 TASK, [run.pk], queue=queue, connection=connection, retry=False, ignore_result=True
