@@ -35,6 +35,14 @@ from benchmarks.tables import duration, show, times
 USERS, AIRLINES = 50, 25
 # A user's mean pause between actions: brisk, and more than two cores can serve.
 PAUSES = (10.0, 2.0)
+# Playwright's own waiting soon looks only every half second.
+UNTIL_DRAWN = """async () => {
+  const until = Date.now() + 30000;
+  while (!document.querySelector(".moves svg")) {
+    if (Date.now() > until) throw new Error("No preview was drawn");
+    await new Promise(requestAnimationFrame);
+  }
+}"""
 
 
 @contextmanager
@@ -224,7 +232,7 @@ def click_to_picture(site: Site, path: str) -> str:
 
         def preview() -> None:
             page.click("#preview")
-            page.wait_for_selector(".moves svg")
+            page.evaluate(UNTIL_DRAWN)
 
         def once(points: int) -> float:
             page.goto(f"{site.url}/{path}priorities/UAL/")

@@ -1,6 +1,7 @@
 """The threads that run beside a server or a worker."""
 
 import atexit
+import gc
 import logging
 import threading
 from collections.abc import Callable
@@ -67,6 +68,13 @@ def start_signing_in(lane: str) -> None:
             health.sign_out(lane)
 
 
+def spare_loaded_code() -> None:
+    """Call once all is loaded. Else large pages pause to search all of Numba and Django for garbage."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 def start_in_server() -> None:
     """With no Redis, each lane gets a thread that runs the same task as a Celery worker would."""
     if not settings.REDIS_URL:
@@ -75,6 +83,9 @@ def start_in_server() -> None:
             repeat(f"{lane} worker", 0, partial(_work, lane))
             start_signing_in(lane)
         doorbell.local_worker.set()
+    else:
+        doorbell.load_sender()
+    spare_loaded_code()
     start_sweeping()
 
 

@@ -85,6 +85,7 @@ def consume(lane: str) -> None:
             os._exit(0)
 
     def ready(**_: Any) -> None:
+        background.spare_loaded_code()
         background.start_signing_in(lane)
         log.info("Process %s is ready for %s", os.getpid(), lane)
 
