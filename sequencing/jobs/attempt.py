@@ -57,7 +57,9 @@ class _Attempt:
 
     def make(self) -> None:
         log.info("Run %s started", self.run_id)
-        threading.Thread(target=self._beat, name=f"heartbeat-{self.run_id}", daemon=True).start()
+        # Inside a transaction, as when the demo loads, the heartbeat's connection would see no claim.
+        if not connection.in_atomic_block:
+            threading.Thread(target=self._beat, name=f"heartbeat-{self.run_id}", daemon=True).start()
         try:
             result = self._solve()
             stored = result is not None and not self.lost.is_set() and self._store(result)
