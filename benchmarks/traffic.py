@@ -36,7 +36,7 @@ def days(flights: int, airlines: int = 0) -> bytes:
 
 
 def overload() -> bytes:
-    """The whole day ready within two hours, at uneven weights. Too hard to prove in a minute."""
+    """The whole day ready within two hours, at uneven weights. For a solve that keeps running."""
     rng, start = random.Random(1), datetime(2013, 4, 15, 6)
     return _written(
         [

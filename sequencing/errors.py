@@ -1,6 +1,6 @@
 """How a request is turned down. Pages, the API and the command all show these to the user."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 
@@ -76,6 +76,11 @@ class TooMany(Refused):
 
 class Unavailable(Refused):
     code, status = "unavailable", 503
+
+
+def a_few(names: Sequence[object], most: int = 5) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
 
 
 def quoted(value: object) -> str:

@@ -111,7 +111,7 @@ def _meaning(heading: str) -> tuple[str, int] | None:
 
 
 def says_arrival(heading: str) -> bool:
-    """Whether it is a name for `ready` that, on a departure's row, mean the other end of the trip."""
+    """Whether it is a name for `ready` that, on a departure's row, means the other end of the trip."""
     return key(_plain(heading)) in ("eldt", "eta", "sta")
 
 

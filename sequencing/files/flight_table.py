@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 from sequencing import limits
-from sequencing.errors import Fault, Refused, quoted
+from sequencing.errors import Fault, Refused, a_few, quoted
 from sequencing.files import values
 from sequencing.files.columns import assign, key, says_arrival
 from sequencing.files.oddities import oddities
@@ -16,8 +16,6 @@ from sequencing.files.time_columns import TimeColumns
 from sequencing.runway.flights import ARRIVAL, DEPARTURE, FlightData, airline_code, operator_of, settle_times
 from sequencing.runway.separation import NoRule
 
-ROWS_NAMED = 5
-
 
 def check_count(flights: int) -> None:
     if flights > limits.FLIGHTS:
@@ -25,9 +23,7 @@ def check_count(flights: int) -> None:
 
 
 def some_rows(numbers: list[int]) -> str:
-    named = ", ".join(map(str, numbers[:ROWS_NAMED]))
-    more = f" and {len(numbers) - ROWS_NAMED:,} more" if len(numbers) > ROWS_NAMED else ""
-    return f"Row{'s' * (len(numbers) > 1)} {named}{more}"
+    return f"Row{'s' * (len(numbers) > 1)} {a_few(numbers)}"
 
 
 class FlightTable:

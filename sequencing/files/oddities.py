@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
 
-from sequencing.errors import quoted
+from sequencing.errors import a_few, quoted
 from sequencing.files.columns import key
 from sequencing.runway.flights import DEPARTURE, FlightData
 
-NAMED = 5
 FAR_CTOT, LONG_LIST = timedelta(hours=3), timedelta(days=31)
 
 
@@ -26,16 +25,12 @@ def oddities(flights: list[FlightData], default_taxi: float, twins_are_odd: bool
             yield f"{quoted(usual)} and {quoted(route)} count as different routes."
     counts = Counter((flight.callsign, flight.movement, flight.ready) for flight in flights)
     if twins_are_odd and (twins := [callsign for (callsign, _, _), count in counts.items() if count > 1]):
-        yield f"Listed twice at one time, in rows that differ, and so kept twice: {_some(twins)}."
+        yield f"Listed twice at one time, in rows that differ, and so kept twice: {a_few(twins)}."
     if far := [
         flight.callsign for flight in flights if flight.ctot and abs(flight.ctot - flight.ready) > FAR_CTOT
     ]:
-        yield f"The CTOT is over three hours from the ready time (leave it empty for none): {_some(far)}."
+        yield f"The CTOT is over three hours from the ready time (leave it empty for none): {a_few(far)}."
     first, last = (end(flights, key=lambda flight: flight.ready) for end in (min, max))
     if last.ready - first.ready > LONG_LIST:
         ends = (f"{flight.callsign} on {flight.ready:%Y-%m-%d}" for flight in (first, last))
         yield f"The flights span over a month, from {' to '.join(ends)}."
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:NAMED]) + f" and {len(names) - NAMED:,} more" * (len(names) > NAMED)

@@ -5,7 +5,6 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import openpyxl
@@ -25,8 +24,7 @@ _UNCALCULATED = re.compile(rb'<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v><
 
 def read_workbook(content: bytes) -> Table:
     try:
-        _check_size(content)
-        uncalculated = _has_uncalculated_formula(content)
+        uncalculated = _scan(content)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(
                 io.BytesIO(content), read_only=True, data_only=True, keep_links=False
@@ -52,16 +50,6 @@ def read_workbook(content: bytes) -> Table:
     return table
 
 
-def _has_uncalculated_formula(content: bytes) -> bool:
-    """Programs other than spreadsheets write formulas without working them out."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for name in filter(lambda name: "worksheets/sheet" in name, archive.namelist()):
-            with archive.open(name) as stream:
-                if any(map(_UNCALCULATED.search, iter(partial(stream.read, CHUNK), b""))):
-                    return True
-    return False
-
-
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # Some programs state a size that is wrong.
     gap = None
@@ -77,7 +65,9 @@ def _rows(sheet: Any) -> Iterator[Row]:
         yield number, cells[:width]
 
 
-def _check_size(content: bytes) -> None:
+def _scan(content: bytes) -> bool:
+    """Refuse a workbook that is too large. Returns whether a formula in it has no stored result."""
+    uncalculated = False
     too_large = Refused(
         f"The workbook holds too much: the limits are {limits.UNPACKED_BYTES >> 20} MB unpacked and "
         f"{limits.FLIGHTS:,} flights. Save the sheet with the flights on its own.",
@@ -95,3 +85,5 @@ def _check_size(content: bytes) -> None:
                     endless_row = kind == "worksheets/sheet" and len(chunk) == CHUNK and b"row" not in chunk
                     if allowance[kind] < 0 or endless_row:
                         raise too_large
+                    uncalculated |= kind == "worksheets/sheet" and bool(_UNCALCULATED.search(chunk))
+    return uncalculated

@@ -83,8 +83,6 @@ def start_in_server() -> None:
             repeat(f"{lane} worker", 0, partial(_work, lane))
             start_signing_in(lane)
         doorbell.local_worker.set()
-    else:
-        doorbell.load_sender()
     spare_loaded_code()
     start_sweeping()
 

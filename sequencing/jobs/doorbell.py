@@ -49,12 +49,6 @@ def ring(run: Run) -> bool:
     return True
 
 
-def load_sender() -> None:
-    """Celery imports these on first use, which a user's request should not wait for. Nothing connects."""
-    with _sender.connection_for_write(settings.REDIS_URL) as connection:
-        _ = connection.transport, _sender.amqp.router, _sender.backend
-
-
 def _publish(run: Run) -> bool:
     global _paused_until
     if monotonic() < _paused_until:

@@ -110,13 +110,10 @@ def protect(target: int, flights: Mapping[int, Candidate], unspent: int) -> list
         flight = flights[key]
         given = min(missing, flight.points - flight.range.least)
         missing -= given
-        why = (
-            "is ahead in the same queue, so they can trade places"
-            if key == partner
-            else "is pinned, so it needs no points"
-            if flight.pinned
-            else "has least delay to lose"
-        )
+        if key == partner:
+            why = "is ahead in the same queue, so they can trade places"
+        else:
+            why = "is pinned, so it needs no points" if flight.pinned else "has least delay to lose"
         moves.append(Move(key, flight.points - given, why))
     return [
         Move(
