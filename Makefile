@@ -17,6 +17,7 @@ lint: $(UV)
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+	$(RUN) lint-imports --no-cache
 
 bench: $(UV)
 	$(RUN) --group bench python -m benchmarks.solver_speed $(ARGS)

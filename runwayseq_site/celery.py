@@ -1,4 +1,4 @@
-"""The Celery app. Redis is only a doorbell (see sequencing/jobs), so nothing here has to be durable."""
+"""The Celery app. Redis only carries ids (see sequencing/jobs), so nothing here has to be durable."""
 
 import os
 
@@ -8,7 +8,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "runwayseq_site.settings")
 
 from django.conf import settings
 
-app = Celery("runwayseq", broker=settings.REDIS_URL or "memory://", include=["sequencing.tasks"])
+app = Celery("runwayseq", broker=settings.REDIS_URL or "memory://", include=["sequencing.jobs.tasks"])
 app.conf.update(
     task_ignore_result=True,
     worker_prefetch_multiplier=1,

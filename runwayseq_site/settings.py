@@ -6,7 +6,7 @@ from pathlib import Path
 import environ
 
 from runwayseq_site import environment
-from sequencing import limits
+from sequencing.core import limits
 
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
@@ -52,7 +52,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "sequencing.middleware.Guard",
+    "sequencing.web.middleware.Guard",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -90,7 +90,7 @@ TIME_ZONE = "UTC"
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 4 * limits.WAKE_CLASSES**2 + 100
 
-CSRF_FAILURE_VIEW = "sequencing.views.errors.csrf_failure"
+CSRF_FAILURE_VIEW = "sequencing.web.errors.csrf_failure"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]

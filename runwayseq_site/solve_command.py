@@ -10,8 +10,8 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import solver
-from sequencing import limits
-from sequencing.errors import Refused
+from sequencing.core import limits
+from sequencing.core.errors import Refused
 from sequencing.files.columns import COLUMNS
 from sequencing.files.reader import open_file, read_flights, usual_profile
 from sequencing.files.reading import Context, Mapping

@@ -16,10 +16,10 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 from rest_framework.viewsets import GenericViewSet
 
-from sequencing.access import Viewer
 from sequencing.api.run_shapes import RunSerializer
-from sequencing.errors import Conflict
+from sequencing.core.errors import Conflict
 from sequencing.models import Receipt, Run, Scenario
+from sequencing.queries.access import Viewer
 
 
 class RunReply(Response):

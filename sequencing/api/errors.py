@@ -8,7 +8,7 @@ from django.http import Http404
 from rest_framework.exceptions import APIException, ValidationError
 from rest_framework.response import Response
 
-from sequencing.errors import Fault, Forbidden, NotFound, Refused
+from sequencing.core.errors import Fault, Forbidden, NotFound, Refused
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:

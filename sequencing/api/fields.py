@@ -7,7 +7,7 @@ from typing import Any
 from drf_spectacular.utils import OpenApiExample, extend_schema_serializer
 from rest_framework import serializers
 
-from sequencing.errors import quoted
+from sequencing.core.errors import quoted
 from sequencing.files import days, times
 
 

@@ -10,8 +10,8 @@ from rest_framework.filters import OrderingFilter
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 
-from sequencing.errors import Refused, quoted
-from sequencing.listing import sorted_by
+from sequencing.core.errors import Refused, quoted
+from sequencing.core.listing import sorted_by
 from sequencing.models import Flight, Run, Scenario
 from sequencing.runway.flights import airline_code
 

@@ -2,7 +2,7 @@ from typing import IO, Any
 
 from rest_framework.parsers import JSONParser
 
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 from sequencing.files.json_text import parse_json
 
 

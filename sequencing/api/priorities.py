@@ -11,14 +11,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sequencing import limits, selectors
 from sequencing.api.base import RunReply
 from sequencing.api.fields import Moment, Number, Strict, example
 from sequencing.api.lists import ByAirline
 from sequencing.api.run_shapes import RunSerializer
 from sequencing.api.scenario_shapes import AirlineCode, Stored
 from sequencing.api.scenarios import InScenario, summaries
+from sequencing.core import limits
 from sequencing.models import Budget, BudgetEvent
+from sequencing.queries import selectors
 from sequencing.services import budgets, priorities
 
 

@@ -11,14 +11,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sequencing import limits, selectors
 from sequencing.api.base import View
 from sequencing.api.fields import Strict, example
 from sequencing.api.scenario_shapes import CopySerializer
 from sequencing.api.scenarios import Listed, summaries
-from sequencing.errors import NotFound, Refused
+from sequencing.core import limits
+from sequencing.core.errors import NotFound, Refused
 from sequencing.models import AircraftType, Airline, Profile
 from sequencing.models.scenarios import Movement
+from sequencing.queries import selectors
 from sequencing.runway.aircraft import ICAO_CLASSES, RECAT_CLASSES
 from sequencing.runway.flights import TEXT_LENGTH
 from sequencing.services import accounts, rules

@@ -6,11 +6,11 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from sequencing import limits
 from sequencing.api.fields import Moment, Number, Strict, example
 from sequencing.api.scenario_shapes import AirlineCode, SlotPenaltySerializer
-from sequencing.jobs import health
+from sequencing.core import limits
 from sequencing.models import Run, RunKind, RunState
+from sequencing.queues import health
 
 FOR_ADMINS = "Null for airline staff, unless it is their own problem file."
 TOTALS = ("cost", "lower_bound")

@@ -14,15 +14,17 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sequencing import exports, reports, selectors
 from sequencing.api import run_shapes as shapes
 from sequencing.api.base import RunReply, View
 from sequencing.api.lists import RunFilter, arranged, ordering_parameter
 from sequencing.api.scenarios import FILE_REPLY, FILE_TYPE, file_type, summaries
-from sequencing.errors import Conflict, NotFound
+from sequencing.core.errors import Conflict, NotFound
 from sequencing.files.research import checked_problem
-from sequencing.jobs.waiting import wait_for
 from sequencing.models import Run, RunKind
+from sequencing.queries import selectors
+from sequencing.queues.waiting import wait_for
+from sequencing.reports import comparison, exports
+from sequencing.reports.runs import Report
 from sequencing.services import runs
 
 LONGEST_WAIT = 30
@@ -97,8 +99,8 @@ class RunView(mixins.ListModelMixin, Runs):
     def run(self, key: str = "pk") -> Run:
         return get_object_or_404(self.viewer.runs(), pk=self.kwargs[key])
 
-    def report(self, key: str = "pk") -> reports.Report:
-        return reports.Report(self.run(key), self.viewer)
+    def report(self, key: str = "pk") -> Report:
+        return Report(self.run(key), self.viewer)
 
     @extend_schema(
         summary="Read a run, or wait for it",
@@ -146,7 +148,7 @@ class RunView(mixins.ListModelMixin, Runs):
     @action(["GET"], detail=True, url_path="compare/<int:other>", filter_backends=())
     def compare(self, request: Request, pk: int, other: int) -> Response:
         report = self.report()
-        moved = arranged(request, reports.moved(self.report("other"), report), MOVED_ORDER)
+        moved = arranged(request, comparison.moved(self.report("other"), report), MOVED_ORDER)
         return self.paged(shapes.MovedSerializer, moved, zone=report.zone)
 
     @extend_schema(
@@ -189,7 +191,7 @@ class RunView(mixins.ListModelMixin, Runs):
             raise Conflict(
                 "The trade-off has not been worked out. POST here, and wait for the run in the reply."
             )
-        report = reports.Report(traced, self.viewer)
+        report = Report(traced, self.viewer)
         points = [point | {"point": number} for number, point in enumerate(report.outcome.front)]
         front = {"complete": report.outcome.front_complete, "points": points}
         return Response(shapes.FrontSerializer(front, context={"zone": report.zone}).data)

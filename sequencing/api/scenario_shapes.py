@@ -6,10 +6,8 @@ from django.db import models
 from rest_framework import serializers
 
 from sequencing.api.fields import Moment, Number, Strict, example
-from sequencing.files.columns import COLUMNS
-from sequencing.files.times import DAY_FIRST, MONTH_FIRST
+from sequencing.core import limits
 from sequencing.models import Closure, Flight, Profile, Scenario
-from sequencing.models.scenarios import Movement
 from sequencing.runway.flights import FIELDS, TEXT_LENGTH
 
 
@@ -86,6 +84,12 @@ class FlightSerializer(Stored):
         required=False, allow_blank=True, max_length=TEXT_LENGTH, help_text="Else the callsign's."
     )
     ready = Moment(required=False)
+    runways = serializers.ListField(
+        child=serializers.CharField(max_length=TEXT_LENGTH),
+        required=False,
+        max_length=limits.RUNWAYS,
+        help_text="The names of those that it may use. Empty: any.",
+    )
 
     class Meta:
         model = Flight
@@ -97,43 +101,3 @@ class ClosureSerializer(Stored):
     class Meta:
         model = Closure
         fields = ["id", "start", "end", "reason"]
-
-
-class MappingSerializer(Strict):
-    columns = serializers.DictField(
-        child=serializers.ChoiceField(list(COLUMNS), allow_blank=True), required=False
-    )
-    values = serializers.DictField(
-        child=serializers.DictField(child=serializers.CharField(max_length=TEXT_LENGTH)), required=False
-    )
-    keep = serializers.ChoiceField(Movement.choices, allow_blank=True, required=False)
-    date_order = serializers.ChoiceField([DAY_FIRST, MONTH_FIRST], allow_blank=True, required=False)
-    day_starts = serializers.CharField(max_length=10, allow_blank=True, required=False)
-
-
-class ImportSerializer(Strict):
-    file = serializers.FileField(
-        allow_empty_file=True, help_text="CSV, TSV, XLSX, Milan text or a problem file."
-    )
-    dry_run = serializers.BooleanField(default=False, help_text="Only say what would change.")
-    mapping = serializers.CharField(
-        required=False,
-        allow_blank=True,
-        help_text='JSON, as in {"columns": {"planed_time": "tobt"}, '
-        '"values": {"movement": {"S": "departure"}}, '
-        '"keep": "departure", "date_order": "day-first", "day_starts": "04:00"}. '
-        "Else the one last used for this header.",
-    )
-
-
-@example(
-    {"dry_run": False, "flights": 90, "added": 90, "changed": 0, "removed": 0, "unchanged": 0, "warnings": []}
-)
-class ImportResultSerializer(serializers.Serializer):
-    dry_run = serializers.BooleanField()
-    flights = serializers.IntegerField()
-    added = serializers.IntegerField()
-    changed = serializers.IntegerField()
-    removed = serializers.IntegerField()
-    unchanged = serializers.IntegerField()
-    warnings = serializers.ListField(child=serializers.CharField())

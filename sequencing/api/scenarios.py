@@ -9,23 +9,20 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import mixins
 from rest_framework.decorators import action
-from rest_framework.exceptions import ValidationError
-from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sequencing import exports, selectors
 from sequencing.api import scenario_shapes as shapes
 from sequencing.api.base import View
+from sequencing.api.imports import Importing
 from sequencing.api.lists import FlightFilter, ScenarioFilter
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 from sequencing.files.days import Span
-from sequencing.files.json_text import parse_json
-from sequencing.files.reader import open_file
-from sequencing.files.reading import Mapping
 from sequencing.files.writer import CONTENT_TYPES
 from sequencing.models import Closure, Flight, Scenario
-from sequencing.services import flights, imports, scenarios
+from sequencing.queries import selectors
+from sequencing.reports import exports
+from sequencing.services import flights, scenarios
 
 FILE_TYPE = OpenApiParameter("type", str, enum=list(CONTENT_TYPES), default="csv")
 FILE_REPLY: Any = {(200, kind.partition(";")[0]): OpenApiTypes.BINARY for kind in CONTENT_TYPES.values()}
@@ -55,7 +52,7 @@ class Listed(
     partial_update="Change, open, close or archive a scenario",
     destroy="Delete a scenario, with its flights, priorities and runs",
 )
-class ScenarioView(Listed, mixins.UpdateModelMixin, View):
+class ScenarioView(Listed, mixins.UpdateModelMixin, Importing):
     queryset = Scenario.objects.none()
     serializer_class = shapes.ScenarioSerializer
     filterset_class = ScenarioFilter
@@ -87,43 +84,11 @@ class ScenarioView(Listed, mixins.UpdateModelMixin, View):
         flights.freeze(self.scenario, self.given(shapes.FreezeSerializer)["until"])
         return self.shown(shapes.ScenarioSerializer, self.scenario)
 
-    @extend_schema(
-        summary="Import a flight list over the scenario: all of it, or nothing",
-        request=shapes.ImportSerializer,
-        responses=shapes.ImportResultSerializer,
-        parameters=[OpenApiParameter("dry_run", bool, description="The same as in the body.")],
-    )
-    @action(["POST"], detail=True, url_path="import", url_name="import", parser_classes=[MultiPartParser])
-    def import_file(self, request: Request, pk: int) -> Response:
-        scenario, given = self.scenario, self.given(shapes.ImportSerializer)
-        dry_run = given["dry_run"] or request.query_params.get("dry_run", "0").lower() not in (
-            "0",
-            "false",
-            "no",
-        )
-        source = open_file(given["file"].read(), given["file"].name)
-        mapping = _mapping(given["mapping"]) if given.get("mapping") else imports.remembered_mapping(source)
-        changes = (imports.examine if dry_run else imports.apply)(scenario, source, mapping)
-        Refused.if_any(changes.reading.faults)
-        counts = {name: len(getattr(changes, name)) for name in ("added", "changed", "removed")}
-        whole = {"flights": len(changes.reading.flights), "unchanged": changes.unchanged}
-        return Response({"dry_run": dry_run, **whole, **counts, "warnings": changes.reading.warnings})
-
     @extend_schema(summary="Download the flight list", parameters=[FILE_TYPE], responses=FILE_REPLY)
     @action(["GET"], detail=True)
     def export(self, request: Request, pk: int) -> HttpResponse:
         sheet = exports.flight_list(self.scenario, self.viewer.flights(self.scenario))
         return exports.download(f"{self.scenario.name} flights", file_type(request), sheet)
-
-
-def _mapping(text: str) -> Mapping:
-    try:
-        serializer = shapes.MappingSerializer(data=parse_json(text))
-    except Refused as error:
-        raise Refused(error.message, "mapping") from None
-    if not serializer.is_valid():
-        raise ValidationError({"mapping": serializer.errors})
-    return Mapping(**serializer.validated_data)
 
 
 class InScenario(View):

@@ -7,7 +7,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiResponse
 
 from sequencing.api.fields import ErrorSerializer
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 
 ERRORS = {
     "400": "The input is wrong. Nothing was changed.",

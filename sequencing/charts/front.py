@@ -1,6 +1,6 @@
 """The front of cost against makespan."""
 
-from sequencing.reports import Report
+from sequencing.reports.runs import Report
 
 LEFT, WIDTH, TOP, HEIGHT = 16, 76, 20, 190
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sequencing.charts.axes import floor_to, marks, round_step
 from sequencing.charts.queue import LEAD_IN, QueueChart
-from sequencing.reports import Report
+from sequencing.reports.runs import Report
 
 SPANS = (15, 30, 60, 120)
 ROW, MARGIN = 24, 16

@@ -5,7 +5,7 @@ from itertools import accumulate
 from math import ceil
 
 from sequencing.charts.axes import floor_to, marks, round_step
-from sequencing.reports import Report
+from sequencing.reports.runs import Report
 
 MOST_BINS, MOST_MARKS = 80, 6
 PLOT_HEIGHT = 100

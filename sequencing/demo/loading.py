@@ -8,11 +8,11 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from sequencing import selectors
 from sequencing.files.reader import open_file
 from sequencing.files.reading import Mapping
 from sequencing.jobs.attempt import attempt
 from sequencing.models import Airline, Budget, Run, Scenario, State
+from sequencing.queries import selectors
 from sequencing.services import accounts, budgets, imports, priorities, runs, scenarios
 
 FOLDER = Path(__file__).parent

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from sequencing.errors import Fault, quoted
+from sequencing.core.errors import Fault, quoted
 
 # By field: its label, then its names. Where a file has two, the earlier name wins.
 COLUMNS = {

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from itertools import pairwise
 from typing import Any
 
-from sequencing.errors import quoted
+from sequencing.core.errors import quoted
 from sequencing.files.times import DAY, Written, parse
 
 HOUR = 3600

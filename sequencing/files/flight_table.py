@@ -5,8 +5,8 @@ from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
-from sequencing import limits
-from sequencing.errors import Fault, Refused, a_few, quoted
+from sequencing.core import limits
+from sequencing.core.errors import Fault, Refused, a_few, quoted
 from sequencing.files import values
 from sequencing.files.columns import assign, key, says_arrival
 from sequencing.files.oddities import oddities

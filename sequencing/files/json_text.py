@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any
 
-from sequencing import limits
-from sequencing.errors import Refused, quoted
+from sequencing.core import limits
+from sequencing.core.errors import Refused, quoted
 
 DEEPEST = 20
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
 
-from sequencing.errors import a_few, quoted
+from sequencing.core.errors import a_few, quoted
 from sequencing.files.columns import key
 from sequencing.runway.flights import DEPARTURE, FlightData
 

@@ -2,8 +2,8 @@
 
 from pathlib import PurePath
 
-from sequencing import limits
-from sequencing.errors import Refused
+from sequencing.core import limits
+from sequencing.core.errors import Refused
 from sequencing.files.flight_table import FlightTable
 from sequencing.files.json_text import parse_json
 from sequencing.files.reading import Context, Mapping, Reading

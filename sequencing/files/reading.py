@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import UTC, date, tzinfo
 
-from sequencing.errors import Fault
+from sequencing.core.errors import Fault
 from sequencing.files.days import Span
 from sequencing.runway.aircraft import BUILT_IN_TYPES, TypeTable
 from sequencing.runway.flights import DEFAULT_TAXI_MINUTES, FlightData

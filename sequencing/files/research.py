@@ -4,8 +4,8 @@ import re
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
-from sequencing import limits
-from sequencing.errors import Fault, Refused
+from sequencing.core import limits
+from sequencing.core.errors import Fault, Refused
 from sequencing.files import values
 from sequencing.files.flight_table import check_count
 from sequencing.files.reading import Context, Reading

@@ -10,8 +10,8 @@ from itertools import islice
 from typing import Any
 from unicodedata import normalize
 
-from sequencing import limits
-from sequencing.errors import Refused
+from sequencing.core import limits
+from sequencing.core.errors import Refused
 from sequencing.files.columns import recognised
 from sequencing.files.text import SAVE_AS
 

@@ -5,7 +5,7 @@ import re
 
 from charset_normalizer import from_bytes
 
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
-from sequencing.errors import Fault, quoted
+from sequencing.core.errors import Fault, quoted
 from sequencing.files import days, times
 from sequencing.files.columns import says_utc
 from sequencing.files.reading import Context, Mapping, Reading

@@ -4,8 +4,8 @@ import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any, NamedTuple
 
-from sequencing import limits
-from sequencing.errors import quoted
+from sequencing.core import limits
+from sequencing.core.errors import quoted
 
 DAY = 86_400
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"

@@ -5,8 +5,8 @@ from datetime import time, timedelta
 from typing import Any
 from unicodedata import normalize
 
-from sequencing import limits
-from sequencing.errors import quoted
+from sequencing.core import limits
+from sequencing.core.errors import quoted
 from sequencing.runway.flights import ARRIVAL, DEPARTURE, TEXT_LENGTH
 
 NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "nil"}

@@ -9,8 +9,8 @@ from typing import Any
 
 import openpyxl
 
-from sequencing import limits
-from sequencing.errors import Refused, quoted
+from sequencing.core import limits
+from sequencing.core.errors import Refused, quoted
 from sequencing.files.tables import Row, Table, filled_rows, header_place, table_of
 from sequencing.files.text import SAVE_AS
 

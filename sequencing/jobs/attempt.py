@@ -12,10 +12,11 @@ from django.db import close_old_connections, connection
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
 
-from sequencing.errors import Refused
-from sequencing.jobs import solving, waiting
+from sequencing.core.errors import Refused
+from sequencing.jobs import solving
 from sequencing.models import Run, RunState
 from sequencing.models.runs import gap_of
+from sequencing.queues import waiting
 from sequencing.services.locking import locked
 from sequencing.services.runs import take_snapshot
 from solver import ProblemError, Progress

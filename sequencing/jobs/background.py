@@ -14,9 +14,10 @@ from django.db import Error as DatabaseError
 from django.db import connection
 
 import solver
-from sequencing.jobs import doorbell, health, sweeper
+from sequencing.jobs import sweeper
+from sequencing.jobs.tasks import solve_run
 from sequencing.models.runs import LANES
-from sequencing.tasks import solve_run
+from sequencing.queues import dispatch, health
 
 log = logging.getLogger(__name__)
 
@@ -82,10 +83,10 @@ def start_in_server() -> None:
         for lane in LANES:
             repeat(f"{lane} worker", 0, partial(_work, lane))
             start_signing_in(lane)
-        doorbell.local_worker.set()
+        dispatch.local_worker.set()
     spare_loaded_code()
     start_sweeping()
 
 
 def _work(lane: str) -> None:
-    solve_run(doorbell.local_lanes[lane].get())
+    solve_run(dispatch.local_lanes[lane].get())

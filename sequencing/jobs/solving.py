@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import solver
-from sequencing import limits, selectors
-from sequencing.errors import Conflict
+from sequencing.core import limits
+from sequencing.core.errors import Conflict
 from sequencing.models import Run, RunKind
+from sequencing.queries import selectors
 from sequencing.runway.outcome import Outcome
 from sequencing.runway.planning import Planner, Report
-from sequencing.runway.points import Priority
 
 
 def solve(run: Run, report: Report, cancelled: Callable[[], bool]) -> dict[str, Any]:
@@ -36,16 +36,12 @@ def _outcome(run: Run, planner: Planner) -> Outcome:
     known = selectors.outcome_of(source) if source else None
     if run.kind == RunKind.PREVIEW:
         current = source is not None and source.priorities_revision == run.priorities_revision
-        return planner.preview(proposal_of(run), known, current)
+        return planner.preview(selectors.proposal_of(run), known, current)
     if run.kind == RunKind.TRADE_OFF:
         if known is None:
             raise Conflict("The run that this trade-off belongs to is gone.")
         return planner.trade_off(known)
     return planner.plan()
-
-
-def proposal_of(run: Run) -> dict[int, Priority]:
-    return {key: Priority(*priority) for key, *priority in (run.input or {}).get("proposal", [])}
 
 
 def _columns(

@@ -11,18 +11,18 @@ from django.db.models import Q
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from sequencing.jobs import doorbell, health
 from sequencing.models import Receipt, Run, RunKind, RunState, Upload, Worker
+from sequencing.queues import dispatch, health
 
 log = logging.getLogger(__name__)
 
 SILENT_AFTER = timedelta(seconds=10)
-RING_AGAIN_AFTER = timedelta(seconds=8)
+SEND_AGAIN_AFTER = timedelta(seconds=8)
 ATTEMPTS = 3
 PREVIEWS_KEPT = timedelta(hours=1)
 REQUESTS_KEPT = timedelta(days=1)
 GIVEN_UP = f"Its worker stopped {ATTEMPTS} times while solving it, perhaps for lack of memory."
-RINGS_AT_ONCE = 50
+SENT_AT_ONCE = 50
 
 
 def sweep() -> None:
@@ -33,16 +33,16 @@ def sweep() -> None:
         if silent.filter(pk=run_id, attempts=attempts).update(claim=None, progress=None, **ending):
             log.warning("Run %s fell silent on attempt %s, and is now %s", run_id, attempts, ending["state"])
     queued = Run.objects.filter(Q(due_at=None) | Q(due_at__lte=Now()), state=RunState.QUEUED)
-    # A request rings for its own run as it commits, so give it a moment.
+    # A request sends its own run as it commits, so give it a moment.
     unsent = Q(sent_at=None) & (
         Q(due_at__isnull=False) | Q(created_at__lt=timezone.now() - timedelta(seconds=1))
     )
-    overdue = queued.filter(unsent | Q(sent_at__lt=Now() - RING_AGAIN_AFTER)).order_by("id")
-    # With no worker to hear them, rings would only pile up in Redis.
-    runs = list(overdue[:RINGS_AT_ONCE])
+    overdue = queued.filter(unsent | Q(sent_at__lt=Now() - SEND_AGAIN_AFTER)).order_by("id")
+    # With no worker to take them, messages would only pile up in Redis.
+    runs = list(overdue[:SENT_AT_ONCE])
     lanes = health.live_lanes() if runs else {}
     for run in runs:
-        if run.lane in lanes and not doorbell.ring(run):
+        if run.lane in lanes and not dispatch.send(run):
             break
 
 

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import asdict
 from math import isfinite
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
@@ -10,8 +11,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
-from sequencing import limits
-from sequencing.errors import quoted
+from sequencing.core import limits
+from sequencing.core.errors import quoted
 from sequencing.models.accounts import Airline
 from sequencing.models.rules import Profile
 from sequencing.runway.clock import zone_names
@@ -50,6 +51,13 @@ def valid_penalty(values: dict[str, float]) -> None:
         SlotPenalty(**values)
     except ProblemError as error:
         raise ValidationError(str(error)) from None
+
+
+class NamesField(models.JSONField):
+    """A list of names, read as a tuple so that it compares equal to a file's."""
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> tuple[str, ...]:
+        return () if value == "[]" else tuple(super().from_db_value(value, expression, connection))
 
 
 class State(models.TextChoices):
@@ -119,6 +127,7 @@ class Scenario(models.Model):
     # A run is out of date once either has moved on. The neutral sequence rests on the first alone.
     revision = models.PositiveBigIntegerField(default=0)
     priorities_revision = models.PositiveBigIntegerField(default=0)
+    board_version = models.PositiveBigIntegerField(default=0)  # moves on whenever a board would change
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -167,6 +176,11 @@ class Flight(models.Model):
     frozen = models.BooleanField(default=False)  # whether the pin came from a freeze, and goes with it
     gone_at = models.DateTimeField(null=True, blank=True)
     cancelled = models.BooleanField(default=False)
+    scheduled = models.DateTimeField(null=True, blank=True, help_text="The timetable's time.")
+    type_assumed = models.BooleanField(default=False, help_text="Whether the type is a stand-in.")
+    off_at = models.DateTimeField(null=True, blank=True, help_text="When it left its stand.")
+    stand = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    runways = NamesField(default=tuple, blank=True, help_text="Those that it may use. Empty: any.")
 
     # The airline's secret. Null stands for the starting value.
     points = models.PositiveBigIntegerField(null=True, blank=True)

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 
-from sequencing import limits
-from sequencing.errors import Fault
+from sequencing.core import limits
+from sequencing.core.errors import Fault
 
 DEPARTURE, ARRIVAL = "departure", "arrival"
 GENERAL_AVIATION = "GENAV"
@@ -42,6 +42,11 @@ class FlightData:
     pinned_at: datetime | None = None
     gone_at: datetime | None = None
     cancelled: bool = False
+    scheduled: datetime | None = None  # the timetable's off-block or landing time
+    type_assumed: bool = False  # whether the aircraft type is the admin's default and not the list's
+    off_at: datetime | None = None  # when it was reported off its stand
+    stand: str = ""
+    runways: tuple[str, ...] = ()  # the names of those that it may use; none for any
 
     def faults(self) -> list[Fault]:
         faults = []

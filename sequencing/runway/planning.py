@@ -7,7 +7,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import solver
-from sequencing import limits
+from sequencing.core import limits
 from sequencing.runway.clock import clock
 from sequencing.runway.outcome import Outcome, Timing
 from sequencing.runway.points import Priority

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field
 from itertools import product
 from typing import Any, NamedTuple
 
-from sequencing import limits
-from sequencing.errors import Fault, Refused, quoted
+from sequencing.core import limits
+from sequencing.core.errors import Fault, Refused, quoted
 from sequencing.runway.aircraft import ICAO_CLASSES, RECAT_CLASSES, TypeTable
 from sequencing.runway.flights import ARRIVAL, DEPARTURE
 

@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from sequencing.errors import Conflict, Refused
+from sequencing.core.errors import Conflict, Refused
 from sequencing.models import Airline, Token
 from sequencing.runway.flights import airline_code
 from sequencing.services.locking import assign

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 from sequencing.models import Budget, BudgetEvent, Flight, Scenario
 from sequencing.runway.points import Priority, scaled_back
 from sequencing.services.locking import locked

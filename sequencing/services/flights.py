@@ -6,10 +6,11 @@ from typing import Any
 
 from django.db.models import Max
 
-from sequencing import limits, selectors
-from sequencing.errors import Conflict, Fault, Refused
+from sequencing.core import limits
+from sequencing.core.errors import Conflict, Fault, Refused
 from sequencing.files import values as cells
 from sequencing.models import Flight, Scenario
+from sequencing.queries import selectors
 from sequencing.runway.flights import DEPARTURE, FlightData, airline_code, operator_of, settle_times
 from sequencing.runway.separation import NoRule
 from sequencing.services import budgets
@@ -113,6 +114,7 @@ def _settled(scenario: Scenario, given: dict[str, Any]) -> FlightData:
         except ValueError as error:
             faults.append(Fault(str(error), name))
     Refused.if_any(faults)
+    values["runways"] = tuple(values.get("runways", ()))
     movement = values.setdefault("movement", DEPARTURE)
     values["airline"] = airline_code(values.get("airline", "")) or operator_of(values["callsign"])
     try:

@@ -4,14 +4,15 @@ import hashlib
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field, replace
 
-from sequencing import limits, selectors
-from sequencing.errors import Fault, Refused
+from sequencing.core import limits
+from sequencing.core.errors import Fault, Refused
 from sequencing.files.columns import key
 from sequencing.files.reader import Source, read_flights
 from sequencing.files.reading import Context, Mapping, Reading
 from sequencing.files.research import moment_in, separations_of
 from sequencing.files.tables import Table
 from sequencing.models import Closure, Flight, SavedMapping, Scenario
+from sequencing.queries import selectors
 from sequencing.runway.flights import FIELDS, FlightData
 from sequencing.services import budgets, rules
 from sequencing.services.locking import locked

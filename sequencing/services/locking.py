@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
-from sequencing.errors import Conflict, Fault, Refused
+from sequencing.core.errors import Conflict, Fault, Refused
 from sequencing.models import Scenario
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from sequencing import selectors
-from sequencing.errors import Conflict, Fault, Refused, Stale
+from sequencing.core.errors import Conflict, Fault, Refused, Stale
 from sequencing.models import Budget, BudgetEvent, Flight, Run, Scenario, State
+from sequencing.queries import selectors
 from sequencing.runway.clock import clock
 from sequencing.runway.points import Candidate, Move, Priority, protect
 from sequencing.services import budgets, runs

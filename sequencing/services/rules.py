@@ -7,10 +7,10 @@ from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 from django.utils.text import slugify
 
-from sequencing import selectors
-from sequencing.errors import Conflict, Fault, Refused
+from sequencing.core.errors import Conflict, Fault, Refused
 from sequencing.files import values as cells
 from sequencing.models import AircraftType, Flight, Profile, Scenario
+from sequencing.queries import selectors
 from sequencing.runway.separation import NoRule, Separations, table_name
 from sequencing.services.locking import assign, locked, outdate_runs
 

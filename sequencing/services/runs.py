@@ -11,11 +11,11 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from sequencing import selectors
-from sequencing.errors import Conflict, Refused, TooMany
-from sequencing.jobs import doorbell
+from sequencing.core.errors import Conflict, Refused, TooMany
 from sequencing.models import Budget, Run, RunKind, RunState, Scenario
 from sequencing.models.runs import PREVIEWS, UNFINISHED
+from sequencing.queries import selectors
+from sequencing.queues import dispatch
 from sequencing.runway.planning import Planner
 from sequencing.runway.points import Priority
 from sequencing.services.locking import locked
@@ -141,7 +141,7 @@ def _numbered(scenario: Scenario, **values: Any) -> Run:
 def _enqueue(run: Run) -> Run:
     _check_rate(run)
     run.save()
-    transaction.on_commit(lambda: doorbell.ring(run))
+    transaction.on_commit(lambda: dispatch.send(run))
     return run
 
 

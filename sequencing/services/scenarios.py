@@ -5,8 +5,8 @@ from typing import Any
 
 from django.utils import timezone
 
-from sequencing import limits
-from sequencing.errors import Refused
+from sequencing.core import limits
+from sequencing.core.errors import Refused
 from sequencing.models import Budget, Closure, Flight, Profile, Scenario
 from sequencing.runway.flights import taxi_time
 from sequencing.runway.separation import DEFAULT_PROFILE

@@ -7,7 +7,7 @@ from typing import Any
 from django import template
 from django.utils.html import format_html, format_html_join
 
-from sequencing.listing import Listing
+from sequencing.core.listing import Listing
 from sequencing.runway import clock as clocks
 
 register = template.Library()

@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
-from sequencing import forms
+from sequencing.forms.accounts import AirlineForm, TokenForm, UserForm
 from sequencing.models import Airline
 from sequencing.services import accounts
 from sequencing.views.common import Request, faults_as_messages, faults_on, page, posted
@@ -42,12 +42,12 @@ def password(request: Request) -> HttpResponse:
 @never_cache
 @page("GET", "POST")
 def tokens(request: Request) -> HttpResponse:
-    form, secret = forms.TokenForm(posted(request)), None
+    form, secret = TokenForm(posted(request)), None
     if form.is_valid():
         given = form.cleaned_data
         expiry = timezone.now() + timedelta(given["days"]) if given["days"] else None
         secret = accounts.create_token(request.user, given["name"], given["read_only"], expiry)
-        form = forms.TokenForm()
+        form = TokenForm()
     return render(
         request, "accounts/tokens.html", {"form": form, "secret": secret, "tokens": request.user.tokens.all()}
     )
@@ -62,7 +62,7 @@ def revoke_token(request: Request, pk: int) -> HttpResponse:
 
 @page("GET", "POST", admin=True)
 def people(request: Request) -> HttpResponse:
-    form = forms.AirlineForm(posted(request))
+    form = AirlineForm(posted(request))
     if form.is_valid():
         with faults_on(form):
             messages.success(request, f"{accounts.save_airline(Airline(), form.cleaned_data)} is added.")
@@ -80,7 +80,7 @@ def airline(request: Request, code: str) -> HttpResponse:
             accounts.delete_airline(row)
             messages.success(request, f"{code} is deleted.")
         return redirect("people")
-    form = forms.AirlineForm(posted(request), initial={"code": row.code, "name": row.name})
+    form = AirlineForm(posted(request), initial={"code": row.code, "name": row.name})
     form.fields["code"].disabled = True
     if form.is_valid():
         with faults_on(form):
@@ -102,7 +102,7 @@ def user(request: Request, pk: int | None = None) -> HttpResponse:
     if person:
         initial = {"username": person.username, "is_admin": person.is_staff, "is_active": person.is_active}
         initial["airlines"] = person.airlines.all()
-    form = forms.UserForm(posted(request), initial=initial)
+    form = UserForm(posted(request), initial=initial)
     if form.is_valid():
         with faults_on(form):
             if person is None:

@@ -13,10 +13,10 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.crypto import salted_hmac
 from django.views.decorators.http import require_http_methods
 
-from sequencing import selectors
-from sequencing.access import Viewer
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 from sequencing.models import RunKind, Scenario
+from sequencing.queries import selectors
+from sequencing.queries.access import Viewer
 
 
 class Request(HttpRequest):

@@ -8,8 +8,9 @@ from django.db.models import F, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, resolve_url
 
-from sequencing import exports, forms
-from sequencing.listing import PAGE_ROWS, Listing, asked
+from sequencing.core.listing import PAGE_ROWS, Listing, asked
+from sequencing.forms.flights import FlightForm
+from sequencing.reports import exports
 from sequencing.services import flights
 from sequencing.views.common import (
     Request,
@@ -53,7 +54,7 @@ def flight_list(request: Request, pk: int) -> HttpResponse:
 def edit(request: Request, pk: int, flight: int | None = None) -> HttpResponse:
     scenario = scenario_of(request, pk)
     row = get_object_or_404(request.viewer.flights(scenario), pk=flight) if flight is not None else None
-    form = forms.FlightForm(posted(request), scenario, row)
+    form = FlightForm(posted(request), scenario, row)
     if form.is_valid():
         with faults_on(form):
             saved = flights.update(row, form.values()) if row else flights.add(scenario, form.values())

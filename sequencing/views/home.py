@@ -9,10 +9,10 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from sequencing import selectors
-from sequencing.jobs import health
 from sequencing.models import Budget, Run, RunKind, State
-from sequencing.reports import Report
+from sequencing.queries import selectors
+from sequencing.queues import health
+from sequencing.reports.runs import Report
 from sequencing.services.budgets import fleet
 from sequencing.views.common import Request, page, stamp_of, unchanged
 

@@ -10,10 +10,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from sequencing import forms
-from sequencing.errors import Fault, Refused
+from sequencing.core.errors import Fault, Refused
 from sequencing.files.reader import Source, open_file, usual_profile
 from sequencing.files.tables import Table
+from sequencing.forms.scenarios import ScenarioForm
 from sequencing.models import Profile, Scenario, Upload
 from sequencing.runway.flights import FIELDS
 from sequencing.services import imports, scenarios
@@ -44,7 +44,7 @@ def upload(request: Request, pk: int | None = None) -> HttpResponse:
 
 @page("GET", "POST", admin=True)
 def create_empty(request: Request) -> HttpResponse:
-    form = forms.ScenarioForm(posted(request), initial={"date": timezone.now().date()})
+    form = ScenarioForm(posted(request), initial={"date": timezone.now().date()})
     if form.is_valid():
         with faults_on(form):
             return redirect("flights", scenarios.create(form.cleaned_data).pk)
@@ -58,7 +58,7 @@ def review(request: Request, pk: int) -> HttpResponse:
     mapping = (
         mapping_from(request.POST, source) if request.method == "POST" else imports.remembered_mapping(source)
     )
-    form = None if stored.scenario else forms.ScenarioForm(posted(request) or _suggested(stored, source))
+    form = None if stored.scenario else ScenarioForm(posted(request) or _suggested(stored, source))
     scenario = stored.scenario or _drafted(form)
     if scenario and "confirm" in request.POST:
         try:
@@ -106,7 +106,7 @@ def _suggested(stored: Upload, source: Source) -> dict[str, Any]:
     return settings | {"name": name, "profile": next(filter(fits, (usual, "icao", "arrivals")), usual)}
 
 
-def _drafted(form: forms.ScenarioForm | None) -> Scenario | None:
+def _drafted(form: ScenarioForm | None) -> Scenario | None:
     if form and form.is_valid():
         with faults_on(form):
             return scenarios.draft(form.cleaned_data)

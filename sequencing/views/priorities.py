@@ -11,11 +11,11 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.html import format_html_join
 
-from sequencing import selectors
-from sequencing.errors import Fault, Refused, Stale, quoted
-from sequencing.jobs.waiting import wait_for
+from sequencing.core.errors import Fault, Refused, Stale, quoted
 from sequencing.models import Budget, Flight, Run, RunKind
-from sequencing.reports import Report
+from sequencing.queries import selectors
+from sequencing.queues.waiting import wait_for
+from sequencing.reports.runs import Report
 from sequencing.services import priorities, runs
 from sequencing.services.budgets import fleet
 from sequencing.services.priorities import Wish, Wishes

@@ -9,10 +9,13 @@ from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from sequencing import forms, limits, selectors
-from sequencing.errors import Fault, Refused, quoted
+from sequencing.core import limits
+from sequencing.core.errors import Fault, Refused, quoted
+from sequencing.forms.fields import Form
+from sequencing.forms.rules import AircraftTypeForm
 from sequencing.models import AircraftType, Profile
 from sequencing.models.scenarios import Movement
+from sequencing.queries import selectors
 from sequencing.runway.aircraft import BUILT_IN_TYPES
 from sequencing.runway.separation import table_name
 from sequencing.services import rules
@@ -27,7 +30,7 @@ def _seconds(label: str, least: int = 0, help_text: str = "") -> django_forms.In
     )
 
 
-class ProfileForm(forms.Form):
+class ProfileForm(Form):
     """The tables are not Django fields: a large profile has thousands of cells."""
 
     name = django_forms.CharField(max_length=100)
@@ -146,7 +149,7 @@ def aircraft_types(request: Request) -> HttpResponse:
             rules.remove_type(get_object_or_404(AircraftType, code=code))
             messages.success(request, f"Your entry for {code} is removed.")
         return redirect("aircraft-types")
-    form = forms.AircraftTypeForm(posted(request))
+    form = AircraftTypeForm(posted(request))
     if form.is_valid():
         with faults_on(form):
             messages.success(request, f"{rules.set_type(**form.cleaned_data)} is saved.")

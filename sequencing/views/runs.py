@@ -8,14 +8,15 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
-from sequencing import exports, reports, selectors
 from sequencing.charts import front, ladder, queue
-from sequencing.jobs import health
-from sequencing.jobs.waiting import wait_for
-from sequencing.listing import PAGE_ROWS, listing
+from sequencing.core.listing import PAGE_ROWS, listing
 from sequencing.models import Run, RunKind, Scenario
 from sequencing.models.runs import UNFINISHED
-from sequencing.reports import Report
+from sequencing.queries import selectors
+from sequencing.queues import health
+from sequencing.queues.waiting import wait_for
+from sequencing.reports import comparison, exports
+from sequencing.reports.runs import Report
 from sequencing.services import runs
 from sequencing.views.common import (
     Request,
@@ -179,7 +180,7 @@ def compare(request: Request, pk: int) -> HttpResponse:
     if other := _run_of(request, wanted)[0] if wanted else earlier:
         pair = Report(other, request.viewer), Report(run, request.viewer)
         table = listing(
-            request.GET, reports.moved(*pair), ("time", "airline", "change"), lambda row: row.line.callsign
+            request.GET, comparison.moved(*pair), ("time", "airline", "change"), lambda row: row.line.callsign
         )
         context |= {"other": other, "pair": pair, "table": table}
     template = "runs/moved.html" if request.htmx.target == "moved" else "runs/compare.html"

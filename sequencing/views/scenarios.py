@@ -4,8 +4,9 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from sequencing import forms, selectors
+from sequencing.forms.scenarios import ClosureForm, DeadlineForm, FreezeForm, GrantForm, SettingsForm
 from sequencing.models import State
+from sequencing.queries import selectors
 from sequencing.services import budgets, flights, runs, scenarios
 from sequencing.views.common import (
     Request,
@@ -27,7 +28,7 @@ def _posted_to(request: Request, action: str) -> object:
 @page("GET", "POST", admin=True)
 def settings(request: Request, pk: int) -> HttpResponse:
     scenario = scenario_of(request, pk)
-    form = forms.SettingsForm(posted(request), scenario)
+    form = SettingsForm(posted(request), scenario)
     if form.is_valid():
         with faults_on(form):
             scenarios.update(scenario_of(request, pk), form.values())
@@ -65,8 +66,8 @@ def act(request: Request, pk: int) -> HttpResponse:
 @page("GET", "POST", admin=True)
 def runway(request: Request, pk: int) -> HttpResponse:
     scenario = scenario_of(request, pk)
-    closure = forms.ClosureForm(_posted_to(request, "close"), scenario)
-    freeze = forms.FreezeForm(_posted_to(request, "freeze"), scenario)
+    closure = ClosureForm(_posted_to(request, "close"), scenario)
+    freeze = FreezeForm(_posted_to(request, "freeze"), scenario)
     if closure.is_valid():
         with faults_on(closure):
             scenarios.add_closure(scenario, **closure.cleaned_data)
@@ -97,8 +98,8 @@ def budget_list(request: Request, pk: int) -> HttpResponse:
     stamp = stamp_of([(budget.pk, budget.version, budget.budget) for budget in rows])
     if reply := unchanged(request, stamp):
         return reply
-    grant = forms.GrantForm(_posted_to(request, "grant"), list(by_code))
-    deadline = forms.DeadlineForm(_posted_to(request, "deadline"), scenario)
+    grant = GrantForm(_posted_to(request, "grant"), list(by_code))
+    deadline = DeadlineForm(_posted_to(request, "deadline"), scenario)
     if grant.is_valid():
         with faults_on(grant):
             given = dict(grant.cleaned_data)

@@ -12,9 +12,9 @@ from benchmarks.processes import end, eventually
 from benchmarks.traffic import MORNING
 
 SEND_AGAIN = """
-from sequencing.jobs import doorbell
+from sequencing.queues import dispatch
 from sequencing.models import Run
-assert all(doorbell.ring(Run.objects.get(pk={})) for _ in range(3))
+assert all(dispatch.send(Run.objects.get(pk={})) for _ in range(3))
 """
 
 

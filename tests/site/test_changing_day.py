@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.utils import timezone
 
-from sequencing import selectors
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 from sequencing.models import Profile
+from sequencing.queries import selectors
 from sequencing.services import flights, rules, runs, scenarios
 from tests.support import finish, load, pages, save, scenario_from, solved
 

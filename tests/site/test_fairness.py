@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 
 import solver
-from sequencing import selectors
+from sequencing.queries import selectors
 from sequencing.runway import points
 from sequencing.runway.planning import Planner
 from sequencing.runway.points import Priority

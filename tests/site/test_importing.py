@@ -10,7 +10,7 @@ from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
 from benchmarks import traffic
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 from sequencing.models import Airline, Flight, Profile, Scenario
 from sequencing.services import flights, scenarios
 from tests.conftest import SMALL

@@ -5,10 +5,10 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from sequencing import selectors
-from sequencing.errors import Refused, Stale
+from sequencing.core.errors import Refused, Stale
 from sequencing.jobs import sweeper
 from sequencing.models import Run
+from sequencing.queries import selectors
 from sequencing.services import budgets, flights, priorities, runs, scenarios
 from sequencing.services.priorities import Wish
 from tests.conftest import SMALL, staff_of

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from sequencing import selectors
 from sequencing.models import Run
+from sequencing.queries import selectors
 from sequencing.runway.planning import Planner
 from tests.support import api, pages, scenario_from
 

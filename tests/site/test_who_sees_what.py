@@ -13,10 +13,10 @@ from django.utils import timezone
 from openpyxl import load_workbook
 
 from benchmarks.traffic import MORNING
-from sequencing.access import Viewer
 from sequencing.api import runs as run_views
 from sequencing.models import Airline, Token, Upload
-from sequencing.reports import Report
+from sequencing.queries.access import Viewer
+from sequencing.reports.runs import Report
 from sequencing.services import accounts, budgets, flights, priorities, rules, runs, scenarios
 from solver import Flight, Problem
 from tests.support import api, budget_of, finish, pages, save, solved

@@ -9,7 +9,7 @@ from django.core.management import BaseCommand, CommandError
 from django.core.servers.basehttp import get_internal_wsgi_application
 from waitress.server import create_server
 
-from sequencing import limits
+from sequencing.core import limits
 from sequencing.management.starting import migrate
 
 # Well past the upload limit, so that the refusal comes from the site and names the limit.

@@ -8,10 +8,10 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import resolve_url
 from django_htmx.http import HttpResponseClientRefresh
 
-from sequencing import limits
-from sequencing.errors import Refused, Unavailable
-from sequencing.turns import taking_turn
-from sequencing.views.errors import error_reply
+from sequencing.core import limits
+from sequencing.core.admission import admitted
+from sequencing.core.errors import Refused, Unavailable
+from sequencing.web.errors import error_reply
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ class Guard:
         elif "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             response = error_reply(request, Refused("The address holds a null character."))
         else:
-            with taking_turn():
+            with admitted():
                 response = self.get_response(request)
         if "HX-Request" in request.headers and response.get("Location", "").startswith(resolve_url("login")):
             # The session has ended. Swapped into a corner of the page, the login form would make no sense.

@@ -6,9 +6,9 @@ from time import monotonic
 
 from django.conf import settings
 
+from sequencing.core.admission import standing_aside
 from sequencing.models import Run
 from sequencing.models.runs import UNFINISHED
-from sequencing.turns import standing_aside
 
 _news = threading.Condition()
 _ended: deque[int] = deque(maxlen=64)

@@ -8,11 +8,10 @@ from math import fsum
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from sequencing import selectors
-from sequencing.access import Viewer
-from sequencing.errors import Conflict
-from sequencing.jobs.solving import proposal_of
+from sequencing.core.errors import Conflict
 from sequencing.models import Run, RunKind
+from sequencing.queries import selectors
+from sequencing.queries.access import Viewer
 from sequencing.runway.clock import zone_name
 from sequencing.runway.holds import holds
 from sequencing.runway.planning import proposed
@@ -109,7 +108,9 @@ class Report:
             raise Conflict(f"This run has no sequence of flights. {reason}")
         self.run, self.viewer = run, viewer
         snapshot = selectors.snapshot_of(run)
-        self.snapshot = proposed(snapshot, proposal_of(run)) if run.kind == RunKind.PREVIEW else snapshot
+        self.snapshot = (
+            proposed(snapshot, selectors.proposal_of(run)) if run.kind == RunKind.PREVIEW else snapshot
+        )
         self.outcome = selectors.outcome_of(run)
         self.zone = ZoneInfo(snapshot.time_zone)
 
@@ -279,49 +280,3 @@ class Report:
     def excused(self) -> list[str]:
         """The flights whose pin or latest time was let go, because gone flights had overtaken it."""
         return [self.snapshot.flights[index].callsign for index in self.outcome.excused]
-
-
-class Moved(NamedTuple):
-    before: Line | None
-    after: Line | None
-
-    @property
-    def line(self) -> Line:
-        line = self.after or self.before
-        assert line is not None
-        return line
-
-    @property
-    def time(self) -> int:
-        return self.line.time
-
-    @property
-    def airline(self) -> str:
-        return self.line.airline
-
-    @property
-    def change(self) -> int | None:
-        return self.after.time - self.before.time if self.after and self.before else None
-
-
-def moved(first: Report, second: Report) -> list[Moved]:
-    """The flights whose times differ, or that only one run has. A copy's flights are known by callsign."""
-    same_scenario = first.run.scenario_id == second.run.scenario_id
-
-    def keyed(report: Report) -> dict[Any, Line]:
-        lines: dict[Any, Line] = {}
-        seen: dict[str, int] = defaultdict(int)
-        for line in sorted(report.lines, key=lambda line: line.ready):
-            seen[line.callsign] += 1
-            lines[line.flight if same_scenario else (line.callsign, seen[line.callsign])] = line
-        return lines
-
-    before, after = keyed(first), keyed(second)
-    for report in (first, second):
-        if not report.viewer.sees_others_in(report.run):  # What it hides has not been removed.
-            shown = {line.airline for line in report.lines}
-            before, after = (
-                {key: line for key, line in side.items() if line.airline in shown} for side in (before, after)
-            )
-    pairs = [Moved(before.get(key), after.get(key)) for key in before | after]
-    return sorted((pair for pair in pairs if pair.change != 0), key=lambda pair: pair.line.time)

@@ -11,6 +11,7 @@ SEPARATION_CLASSES = 1_000
 SEPARATION_SECONDS = 86_400
 ROUTE_PAIRS = 5_000
 CLOSURES = 1_000
+RUNWAYS = 8
 SOLVE_SECONDS = 300
 # What the search may hold. The rest of the 2 GB is for the process around it.
 SEARCH_BYTES = 1_500_000_000

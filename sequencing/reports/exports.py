@@ -8,10 +8,10 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from sequencing.errors import Refused
+from sequencing.core.errors import Refused
 from sequencing.files.writer import CONTENT_TYPES, write_table
 from sequencing.models import Flight, Scenario
-from sequencing.reports import SEQUENCES, Report
+from sequencing.reports.runs import SEQUENCES, Report
 from sequencing.runway.flights import FIELDS
 
 Sheet = tuple[list[str], list[list[Any]]]
@@ -52,10 +52,12 @@ def flight_list(scenario: Scenario, flights: Iterable[Flight]) -> Sheet:
     names = [
         name
         for name in FIELDS
-        if name in ALWAYS_EXPORTED or any(getattr(data, name) not in (None, "") for _, data in rows)
+        if name in ALWAYS_EXPORTED or any(getattr(data, name) not in (None, "", ()) for _, data in rows)
     ]
 
     def cell(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return " ".join(value)
         if isinstance(value, bool):
             return "yes" if value else None
         if isinstance(value, float) and value.is_integer():

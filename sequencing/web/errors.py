@@ -3,7 +3,7 @@
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from sequencing.errors import Forbidden, NotFound, Refused
+from sequencing.core.errors import Forbidden, NotFound, Refused
 
 TITLES = {400: "That was not accepted", 403: "Not allowed", 404: "Not found", 409: "Not possible just now"}
 

@@ -1,4 +1,4 @@
-"""Telling a worker that a run is waiting. A ring may be lost or doubled without harm."""
+"""Telling a worker that a run is waiting. A message may be lost or doubled without harm."""
 
 import logging
 import threading
@@ -34,8 +34,8 @@ def queue_name(lane: str) -> str:
     return f"runwayseq.{lane}"
 
 
-def ring(run: Run) -> bool:
-    """Never raises, since the run is committed by now. Returns whether the ring went out."""
+def send(run: Run) -> bool:
+    """Never raises, since the run is committed by now. Returns whether the message went out."""
     if not settings.REDIS_URL and not local_worker.is_set():
         return False  # This process is no server. A server's sweeper will find the run.
     if not settings.REDIS_URL:

@@ -1,7 +1,7 @@
 """Who sees what. Pages, exports and the API all get their rows through a Viewer.
 
 Priorities are commercial secrets. Staff see their own airlines' flights, budgets and previews, and the runs
-that have been published. Within a run, sequencing/reports.py asks `owns` before it shows a cost.
+that have been published. Within a run, sequencing/reports asks `owns` before it shows a cost.
 """
 
 from functools import cached_property

@@ -11,9 +11,9 @@ from django.db import Error as DatabaseError
 from django.db import connection
 from django.db.models.functions import Now
 
-from sequencing.jobs import doorbell
 from sequencing.models import Run, RunState, Worker
 from sequencing.models.runs import LANES
+from sequencing.queues import dispatch
 
 SIGN_EVERY_SECONDS = 2
 ALIVE_FOR = timedelta(seconds=7)
@@ -53,7 +53,7 @@ class Health:
 
 
 def check() -> Health:
-    broker = doorbell.broker_answers() if settings.REDIS_URL else None
+    broker = dispatch.broker_answers() if settings.REDIS_URL else None
     try:
         lanes, queued = live_lanes(), Run.objects.filter(state=RunState.QUEUED).count()
     except DatabaseError:

@@ -17,7 +17,7 @@ _mine = threading.local()
 
 
 @contextmanager
-def taking_turn() -> Iterator[None]:
+def admitted() -> Iterator[None]:
     _mine.held = _turns.acquire(timeout=LONGEST_WAIT)
     try:
         yield

@@ -5,11 +5,12 @@ from datetime import UTC, datetime, time, timedelta
 from django.db.models import Max, Min, QuerySet
 from django.utils import timezone
 
-from sequencing.errors import Conflict, Refused
+from sequencing.core.errors import Conflict, Refused
 from sequencing.files.days import Span
 from sequencing.models import AircraftType, Airline, Run, RunKind, RunState, Scenario
 from sequencing.runway.aircraft import BUILT_IN_TYPES, TypeTable, WakeClasses
 from sequencing.runway.outcome import Outcome
+from sequencing.runway.points import Priority
 from sequencing.runway.separation import NoRule
 from sequencing.runway.snapshot import Snapshot, entry_of
 
@@ -93,6 +94,10 @@ def snapshot_of(run: Run) -> Snapshot:
 def outcome_of(run: Run) -> Outcome:
     assert run.output is not None
     return Outcome.from_dict(run.output)
+
+
+def proposal_of(run: Run) -> dict[int, Priority]:
+    return {key: Priority(*priority) for key, *priority in (run.input or {}).get("proposal", [])}
 
 
 def solved_runs(scenario: Scenario) -> QuerySet[Run]:

@@ -1,0 +1,1 @@
+"""What every layer shares: refusals, limits and small helpers. No database."""

@@ -1,0 +1,1 @@
+"""The pages' forms. They read what was typed; the services judge it."""

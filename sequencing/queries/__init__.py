@@ -1,0 +1,1 @@
+"""Reading from the database, and who may read what."""

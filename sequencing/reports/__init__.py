@@ -1,0 +1,1 @@
+"""Results as one viewer may see them. Pages, exports and the API all read them through here."""
