@@ -9,7 +9,7 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
 from sequencing.models import Token
-from sequencing.services import accounts
+from sequencing.services import accounts, audit
 
 
 class BearerAuthentication(BaseAuthentication):
@@ -25,6 +25,7 @@ class BearerAuthentication(BaseAuthentication):
         if token.revoked_at or token.expired:
             raise AuthenticationFailed(f"The token has {'been revoked' if token.revoked_at else 'expired'}.")
         accounts.note_use(token)
+        audit.act_for_request(token.user)
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

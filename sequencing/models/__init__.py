@@ -1,4 +1,5 @@
 from sequencing.models.accounts import Airline, Token
+from sequencing.models.audit import AuditEntry
 from sequencing.models.budgets import Budget, BudgetEvent
 from sequencing.models.imports import Receipt, SavedMapping, Upload
 from sequencing.models.rules import AircraftType, Profile
@@ -8,6 +9,7 @@ from sequencing.models.scenarios import Closure, Flight, Scenario, State
 __all__ = [
     "AircraftType",
     "Airline",
+    "AuditEntry",
     "Budget",
     "BudgetEvent",
     "Closure",

@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from sequencing.core.errors import Refused
 from sequencing.models import Budget, BudgetEvent, Flight, Scenario
 from sequencing.runway.points import Priority, scaled_back
+from sequencing.services import audit
 from sequencing.services.locking import locked
 from sequencing.services.storing import PRIORITY_FIELDS, store_flights
 
@@ -95,11 +96,14 @@ def grant(budget: Budget, points: int, reason: str, user: User) -> Budget:
             raise Refused(
                 f"At most {budget.budget - least:,} points can go: the flights need {least:,}.", "points"
             )
+        before = {"budget": budget.budget}
         budget.granted = budget.budget + points - sum(limit.start for limit in ranges)
         budget.save(update_fields=["granted"])
         budget.events.create(kind=BudgetEvent.Kind.GRANT, user=user.username, reason=reason, granted=points)
         rebalance(scenario, "the airport lowered your budget", [budget.airline_id])
         budget.refresh_from_db()
+        after = {"budget": budget.budget, "reason": reason}
+        audit.record("budget.changed", scenario, budget.airline.code, before, after, user)
     return budget
 
 

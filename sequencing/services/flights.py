@@ -13,7 +13,7 @@ from sequencing.models import Flight, Scenario
 from sequencing.queries import selectors
 from sequencing.runway.flights import DEPARTURE, FlightData, airline_code, operator_of, settle_times
 from sequencing.runway.separation import NoRule
-from sequencing.services import budgets
+from sequencing.services import audit, budgets
 from sequencing.services.locking import assign, locked, outdate_runs
 from sequencing.services.storing import airlines_by_code, fill, new_flight, store_flights
 
@@ -33,6 +33,7 @@ def add(scenario: Scenario, values: dict[str, Any]) -> Flight:
         data = _settled(scenario, values)
         last = scenario.flights.aggregate(last=Max("position"))["last"] or 0
         flight = new_flight(scenario, last + 1, data, airlines_by_code([data.airline])[data.airline])
+        audit.flight_entry(scenario, None, data).save()
         return _store(scenario, flight, [flight.airline_id], f"{flight.callsign} was added")
 
 
@@ -53,6 +54,7 @@ def update(flight: Flight, values: dict[str, Any]) -> Flight:
         data, was = _settled(scenario, merged), flight.airline_id
         if data == flight.data():
             return flight
+        audit.flight_entry(scenario, flight.data(), data).save()
         fill(flight, data, airlines_by_code([data.airline])[data.airline])
         cause = f"{flight.callsign} was {'cancelled' if flight.cancelled else 'changed'}"
         return _store(scenario, flight, [was, flight.airline_id], cause)
@@ -60,7 +62,8 @@ def update(flight: Flight, values: dict[str, Any]) -> Flight:
 
 def delete(flight: Flight) -> None:
     with locked(flight.scenario) as scenario:
-        scenario.flights.filter(pk=flight.pk).delete()
+        if scenario.flights.filter(pk=flight.pk).delete()[0]:
+            audit.flight_entry(scenario, flight.data(), None).save()
         outdate_runs(scenario)
         budgets.rebalance(scenario, f"{flight.callsign} was removed", [flight.airline_id])
 
@@ -92,6 +95,12 @@ def freeze(scenario: Scenario, until: datetime | None) -> int:
                 flight.pinned_at, flight.frozen = datetime.fromtimestamp(times[flight.pk], UTC), True
                 frozen.append(flight)
         store_flights(frozen, ["pinned_at", "frozen"])
+        if until or scenario.frozen_until:
+            before, after = {"frozen_until": scenario.frozen_until}, {"frozen_until": until}
+            if until:
+                audit.record("freeze.set", scenario, "", before, {**after, "flights": len(frozen)})
+            else:
+                audit.record("freeze.lifted", scenario, "", before, after)
         scenario.frozen_until = until
         scenario.save(update_fields=["frozen_until"])
         outdate_runs(scenario)

@@ -11,7 +11,7 @@ from sequencing.models import Budget, BudgetEvent, Flight, Run, Scenario, State
 from sequencing.queries import selectors
 from sequencing.runway.clock import clock
 from sequencing.runway.points import Candidate, Move, Priority, protect
-from sequencing.services import budgets, runs
+from sequencing.services import audit, budgets, runs
 from sequencing.services.locking import locked
 
 
@@ -115,6 +115,7 @@ def save(budget: Budget, version: int, wishes: Wishes, user: User) -> Budget:
         budget.version, budget.submitted_at, budget.notice = budget.version + 1, timezone.now(), ""
         budget.save()
         budget.events.create(kind=BudgetEvent.Kind.SAVE, user=user.username, changes=changes)
+        audit.record("priorities.saved", scenario, budget.airline.code, user=user)
         if changes and scenario.auto_solve:
             runs.request_soon(scenario)
     return budget

@@ -18,6 +18,7 @@ from sequencing.queries import selectors
 from sequencing.queues import dispatch
 from sequencing.runway.planning import Planner
 from sequencing.runway.points import Priority
+from sequencing.services import audit
 from sequencing.services.locking import locked
 from solver import Problem, problem_to_dict
 
@@ -98,6 +99,8 @@ def publish(run: Run, user: User, point: int | None = None) -> Run:
             run = _at_point(run, scenario, point, user)
         run.published_at = timezone.now()
         run.save(update_fields=["published_at"])
+        was = scenario.runs.filter(pk=scenario.published_id or 0).values_list("number", flat=True).first()
+        audit.record("run.published", scenario, str(run.number), {"run": was}, {"run": run.number}, user)
         scenario.published = run
         scenario.save(update_fields=["published"])
     return run

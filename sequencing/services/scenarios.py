@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.db import transaction
 from django.utils import timezone
 
 from sequencing.core import limits
@@ -10,7 +11,7 @@ from sequencing.core.errors import Refused
 from sequencing.models import Budget, Closure, Flight, Profile, Scenario
 from sequencing.runway.flights import taxi_time
 from sequencing.runway.separation import DEFAULT_PROFILE
-from sequencing.services import budgets, rules
+from sequencing.services import audit, budgets, rules
 from sequencing.services.locking import assign, locked, outdate_runs
 from sequencing.services.storing import store_flights
 
@@ -24,6 +25,15 @@ SOLVER_SETTINGS = (
     "protection_minutes",
 )
 LIMIT_SETTINGS = ("alpha", "max_alpha", "min_share", "max_share")
+# All other fields are settings, so that a new one is audited without being listed.
+NOT_SETTINGS = ("id", "created_at", "published", "revision", "priorities_revision", "board_version")
+CLOSURE_FIELDS = ("start", "end", "reason")
+
+
+def settings_of(scenario: Scenario) -> dict[str, Any]:
+    """For the audit trail."""
+    names = [field.name for field in Scenario._meta.fields if field.name not in NOT_SETTINGS]
+    return audit.values_of(scenario, names) | {"profile": scenario.profile.slug}
 
 
 def draft(values: dict[str, Any]) -> Scenario:
@@ -34,19 +44,23 @@ def draft(values: dict[str, Any]) -> Scenario:
     return scenario
 
 
+@transaction.atomic
 def create(values: dict[str, Any]) -> Scenario:
     scenario = draft(values)
     scenario.save()
+    audit.record("scenario.created", scenario, after=settings_of(scenario))
     return scenario
 
 
 def update(scenario: Scenario, values: dict[str, Any]) -> Scenario:
     with locked(scenario):
         before = {name: getattr(scenario, name) for name in (*SOLVER_SETTINGS, *LIMIT_SETTINGS)}
+        settings = settings_of(scenario)
         assign(scenario, values)
         changed = {name for name, value in before.items() if getattr(scenario, name) != value}
         scenario.revision += bool(changed.intersection(SOLVER_SETTINGS))
         scenario.save()
+        audit.record_change("scenario.changed", scenario, "", settings, settings_of(scenario))
         if "profile_id" in changed:
             rules.require_rules_for(scenario, "profile")
         if "taxi_minutes" in changed:
@@ -61,6 +75,7 @@ def update(scenario: Scenario, values: dict[str, Any]) -> Scenario:
 
 def delete(scenario: Scenario) -> None:
     with locked(scenario):
+        audit.record("scenario.deleted", scenario, before=settings_of(scenario))
         Scenario.objects.filter(pk=scenario.pk).delete()
 
 
@@ -77,6 +92,7 @@ def copy(scenario: Scenario, name: str = "") -> Scenario:
             for row in rows:
                 row.pk, row.scenario = None, twin
             model.objects.bulk_create(rows)
+        audit.record("scenario.copied", twin, after={"copy_of": scenario.name})
     return twin
 
 
@@ -87,10 +103,13 @@ def add_closure(scenario: Scenario, start: datetime, end: datetime, reason: str 
         if scenario.closures.count() >= limits.CLOSURES:
             raise Refused(f"A scenario holds at most {limits.CLOSURES:,} closures.")
         outdate_runs(scenario)
-        return scenario.closures.create(start=start, end=end, reason=reason)
+        closure = scenario.closures.create(start=start, end=end, reason=reason)
+        audit.record("closure.added", scenario, after=audit.values_of(closure, CLOSURE_FIELDS))
+    return closure
 
 
 def remove_closure(closure: Closure) -> None:
     with locked(closure.scenario) as scenario:
-        scenario.closures.filter(pk=closure.pk).delete()
+        if scenario.closures.filter(pk=closure.pk).delete()[0]:
+            audit.record("closure.removed", scenario, before=audit.values_of(closure, CLOSURE_FIELDS))
         outdate_runs(scenario)

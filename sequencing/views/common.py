@@ -17,6 +17,7 @@ from sequencing.core.errors import Refused
 from sequencing.models import RunKind, Scenario
 from sequencing.queries import selectors
 from sequencing.queries.access import Viewer
+from sequencing.services import audit
 
 
 class Request(HttpRequest):
@@ -39,7 +40,8 @@ def page(
             request.viewer = Viewer(request.user)
             if admin:
                 request.viewer.require_admin()
-            return checked(request, **arguments)
+            with audit.acting(request.user):
+                return checked(request, **arguments)
 
         with_viewer.methods = allowed  # type: ignore[attr-defined]
         return with_viewer
