@@ -3,14 +3,15 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv 2>/dev/null),.uv/bin/uv)
 RUN := $(UV) run --frozen
 
-.PHONY: demo test lint bench bench-site
+.PHONY: demo test test-all lint bench bench-site
 
 demo: $(UV)
 	$(RUN) --no-dev runwayseq demo $(if $(PORT),--port $(PORT))
 
-test: $(UV)
+test: CHOSEN = -m "not slow"
+test test-all: $(UV)
 	$(RUN) python -c "import solver; solver.prepare()"
-	$(RUN) pytest -n 3 --dist worksteal $(ARGS)
+	$(RUN) pytest -n 3 --dist worksteal $(CHOSEN) $(ARGS)
 
 lint: export RUNWAYSEQ_DATA_DIR = .venv/lint-data
 lint: $(UV)

@@ -183,7 +183,7 @@ class Site:
         eventually(self.health, 180, "the server's start")
 
     def start_worker(self) -> subprocess.Popen:
-        ready = self.log.read_text().count("is ready for") + 2
+        ready = self.log.read_text().count("is ready for") + 4
         worker = self.spawn("worker")
         eventually(lambda: self.log.read_text().count("is ready for") >= ready, 180, "the worker's start")
         return worker

@@ -57,3 +57,13 @@ def redis_url(url: str) -> str:
     if url and url.partition(":")[0] not in ("redis", "rediss"):
         raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://")
     return url
+
+
+def mail(url: str) -> dict[str, Any]:
+    if not url:
+        return {}
+    if url.partition(":")[0] not in environ.Env.EMAIL_SCHEMES:
+        raise ImproperlyConfigured("EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://")
+    config = environ.Env.email_url_config(url)
+    usual_port = 465 if config.get("EMAIL_USE_SSL") else 587 if config.get("EMAIL_USE_TLS") else 25
+    return config | {"EMAIL_PORT": config["EMAIL_PORT"] or usual_port}

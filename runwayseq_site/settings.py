@@ -27,6 +27,12 @@ if env.bool("RUNWAYSEQ_HTTPS", False):
 DATABASES = {"default": environment.database(env.str("DATABASE_URL", ""), DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = environment.redis_url(env.str("REDIS_URL", ""))
+MAIL_IS_SET_UP = bool(env.str("EMAIL_URL", ""))
+vars().update(environment.mail(env.str("EMAIL_URL", "")))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = (
+    env.str("RUNWAYSEQ_MAIL_FROM", "") or f"runwayseq@{ALLOWED_HOSTS[0].lstrip('.*') or 'localhost'}"
+)
 CELERY_APP = "runwayseq_site.celery.app"
 SERVER_THREADS = 16
 # For each user, in a minute.

@@ -3,7 +3,7 @@ from django.contrib.auth.models import User
 
 from sequencing.demo.loading import shut_morning
 from sequencing.models import Airline
-from tests.support import scenario_from
+from tests.support import ROOT, scenario_from
 
 SMALL = """callsign,aircraft_type,route,ready
 UAL1,A320,N,2026-03-02 06:00
@@ -12,6 +12,13 @@ UAL3,A320,N,2026-03-02 06:01
 DAL1,A320,S,2026-03-02 06:01
 DAL2,A320,W,2026-03-02 06:30
 """
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(ROOT / "tests/live"):
+            item.add_marker(pytest.mark.slow)
 
 
 def staff_of(code):

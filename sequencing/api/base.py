@@ -71,24 +71,31 @@ class View(GenericViewSet):
         if request.method == "POST" and (handler := getattr(self, "post", None)):
             self.post = partial(self._post, handler)
 
+    def before_transaction(self) -> None:
+        """For the slow part of a POST that writes nothing, such as reading an upload.
+
+        With an Idempotency-Key the handler runs in a transaction, which on SQLite stops every other writer.
+        """
+
     def _post(
         self, handler: Callable[..., Response], request: Request, *args: Any, **kwargs: Any
     ) -> Response:
         call = partial(handler, request, *args, **kwargs)
         key = request.headers.get("Idempotency-Key")
-        response = self._once(key, call) if key else call()
+        # The digest parses the body, and comes first since the hook may read an upload to its end.
+        body = _digest([request.data, request.query_params.dict()]) if key else ""
+        self.before_transaction()
+        response = self._once(key, body, call) if key else call()
         if isinstance(response, RunReply):
             run: Run = get_object_or_404(self.viewer.runs(), pk=response.run_id)
             response.data = RunSerializer(run, context=self.get_serializer_context()).data
         return response
 
-    def _once(self, key: str, call: Callable[[], Response]) -> Response:
+    def _once(self, key: str, body: str, call: Callable[[], Response]) -> Response:
         """The receipt commits with the work, and a twin request waits on its unique key until then."""
-        request = self.request
-        body = _digest([request.data, request.query_params.dict()])
         with transaction.atomic():
             receipt, new = Receipt.objects.get_or_create(
-                user=self.user, key=_digest([request.path, key]), defaults={"request": body}
+                user=self.user, key=_digest([self.request.path, key]), defaults={"request": body}
             )
             if new:
                 response = call()

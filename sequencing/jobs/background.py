@@ -15,9 +15,9 @@ from django.db import connection
 
 import solver
 from sequencing.jobs import sweeper
-from sequencing.jobs.tasks import solve_run
-from sequencing.models.runs import LANES
-from sequencing.queues import dispatch, health
+from sequencing.jobs.tasks import plan_live, solve_run
+from sequencing.models.runs import LANES, LIVE
+from sequencing.queues import health, local
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +52,7 @@ def repeat(name: str, seconds: float, step: Callable[[], None]) -> None:
 
 def start_sweeping() -> None:
     repeat("sweeper", SWEEP_EVERY_SECONDS, sweeper.sweep)
+    repeat("sweeper of live days", SWEEP_EVERY_SECONDS, sweeper.sweep_live)
     repeat("clean-up", TIDY_EVERY_SECONDS, _tidy)
 
 
@@ -83,10 +84,11 @@ def start_in_server() -> None:
         for lane in LANES:
             repeat(f"{lane} worker", 0, partial(_work, lane))
             start_signing_in(lane)
-        dispatch.local_worker.set()
+        local.has_workers.set()
     spare_loaded_code()
     start_sweeping()
 
 
 def _work(lane: str) -> None:
-    solve_run(dispatch.local_lanes[lane].get())
+    task = plan_live if lane == LIVE else solve_run
+    task(local.queues[lane].get())

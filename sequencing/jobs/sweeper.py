@@ -11,7 +11,9 @@ from django.db.models import Q
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from sequencing.jobs import live
 from sequencing.models import Receipt, Run, RunKind, RunState, Upload, Worker
+from sequencing.models.runs import LIVE
 from sequencing.queues import dispatch, health
 
 log = logging.getLogger(__name__)
@@ -44,6 +46,12 @@ def sweep() -> None:
     for run in runs:
         if run.lane in lanes and not dispatch.send(run):
             break
+
+
+def sweep_live() -> None:
+    if (due := live.due()) and LIVE in health.live_lanes():
+        for scenario_id in due:
+            dispatch.send_plan(scenario_id)
 
 
 def tidy() -> None:

@@ -7,7 +7,8 @@ from django.utils import timezone
 from sequencing.models.accounts import Airline
 from sequencing.models.scenarios import Scenario
 
-SOLVES, PREVIEWS = LANES = ("solves", "previews")
+# Each lane has workers of its own, so that no kind of work waits behind another.
+SOLVES, PREVIEWS, PROBLEMS, LIVE = LANES = ("solves", "previews", "problems", "live")
 BULKY = ("input", "output")
 
 
@@ -27,6 +28,7 @@ class RunState(models.TextChoices):
 
 
 UNFINISHED = (RunState.QUEUED, RunState.RUNNING)
+LANE_OF_KIND: dict[str, str] = {RunKind.PREVIEW: PREVIEWS, RunKind.PROBLEM: PROBLEMS}
 
 
 class RunManager(models.Manager["Run"]):
@@ -87,7 +89,7 @@ class Run(models.Model):
 
     @property
     def lane(self) -> str:
-        return PREVIEWS if self.kind == RunKind.PREVIEW else SOLVES
+        return LANE_OF_KIND.get(self.kind, SOLVES)
 
     @property
     def unfinished(self) -> bool:

@@ -13,7 +13,7 @@ from django.db.models.functions import Now
 
 from sequencing.models import Run, RunState, Worker
 from sequencing.models.runs import LANES
-from sequencing.queues import dispatch
+from sequencing.queues import broker
 
 SIGN_EVERY_SECONDS = 2
 ALIVE_FOR = timedelta(seconds=7)
@@ -53,13 +53,13 @@ class Health:
 
 
 def check() -> Health:
-    broker = dispatch.broker_answers() if settings.REDIS_URL else None
+    redis = broker.takes_work() if settings.REDIS_URL else None
     try:
         lanes, queued = live_lanes(), Run.objects.filter(state=RunState.QUEUED).count()
     except DatabaseError:
         connection.close()
-        return Health(False, broker, dict.fromkeys(LANES, 0), 0)
-    return Health(True, broker, {lane: lanes[lane] for lane in LANES}, queued)
+        return Health(False, redis, dict.fromkeys(LANES, 0), 0)
+    return Health(True, redis, {lane: lanes[lane] for lane in LANES}, queued)
 
 
 def waiting_for(run: Run, lanes: Counter[str]) -> str:

@@ -7,7 +7,7 @@ from time import monotonic
 from django.conf import settings
 
 from sequencing.core.admission import standing_aside
-from sequencing.models import Run
+from sequencing.models import Run, Scenario
 from sequencing.models.runs import UNFINISHED
 
 _news = threading.Condition()
@@ -47,3 +47,24 @@ def _watch(run: Run, until: float) -> bool:
                 _ended.remove(run.pk)  # The row has the last word: the attempt may have been dropped.
         pause = min(pause * 1.5, 0.25)
     return True
+
+
+def announce_board(scenario_id: int) -> None:
+    """Call once a new `board_version` is committed."""
+    with _news:
+        _news.notify_all()
+
+
+def wait_for_board(scenario: Scenario, after: int, seconds: float) -> None:
+    """Return once the board's version is above `after`, or the time is up. Then read the scenario again."""
+    if scenario.board_version > after or seconds <= 0 or not _places.acquire(blocking=False):
+        return
+    until = monotonic() + seconds
+    unchanged = Scenario.objects.filter(pk=scenario.pk, board_version__lte=after)
+    try:
+        with standing_aside():
+            while unchanged.exists() and (left := until - monotonic()) > 0:
+                with _news:
+                    _news.wait(min(0.25, left))
+    finally:
+        _places.release()

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from sequencing.core.errors import Conflict, Refused, TooMany
 from sequencing.models import Budget, Run, RunKind, RunState, Scenario
-from sequencing.models.runs import PREVIEWS, UNFINISHED
+from sequencing.models.runs import PREVIEWS, SOLVES, UNFINISHED
 from sequencing.queries import selectors
 from sequencing.queues import dispatch
 from sequencing.runway.planning import Planner
@@ -152,9 +152,10 @@ def _check_rate(run: Run) -> None:
     """Counted from the runs themselves, so that pages, the API and all servers share one allowance."""
     if run.user is None:
         return
-    now, most = timezone.now(), settings.RATE_LIMITS[run.lane]
+    kind = PREVIEWS if run.kind == RunKind.PREVIEW else SOLVES
+    now, most = timezone.now(), settings.RATE_LIMITS[kind]
     recent = Run.objects.filter(user=run.user, created_at__gt=now - RATE_WINDOW)
-    recent = (recent.filter if run.lane == PREVIEWS else recent.exclude)(kind=RunKind.PREVIEW)
+    recent = (recent.filter if kind == PREVIEWS else recent.exclude)(kind=RunKind.PREVIEW)
     if oldest := recent.order_by("-created_at").values_list("created_at", flat=True)[most - 1 : most]:
         wait = max(1, ceil((oldest[0] + RATE_WINDOW - now).total_seconds()))
-        raise TooMany(f"The limit is {most} {run.lane} a minute. Try again in {wait} s.", wait)
+        raise TooMany(f"The limit is {most} {kind} a minute. Try again in {wait} s.", wait)

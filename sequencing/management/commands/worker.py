@@ -23,7 +23,7 @@ import solver
 from sequencing.jobs import background
 from sequencing.management.starting import migrate
 from sequencing.models.runs import LANES
-from sequencing.queues import dispatch, health
+from sequencing.queues import broker, health
 
 log = logging.getLogger(__name__)
 
@@ -94,6 +94,6 @@ def consume(lane: str) -> None:
     setup_logging.connect(lambda **_: None, weak=False)  # Keep the site's own.
     worker_ready.connect(ready, weak=False)
     app = import_string(settings.CELERY_APP)
-    queues = [dispatch.queue_name(lane)]
+    queues = [broker.queue_name(lane)]
     quiet = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True, "quiet": True}
     app.Worker(pool="solo", concurrency=1, queues=queues, hostname=f"{lane}-{os.getpid()}", **quiet).start()
