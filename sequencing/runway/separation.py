@@ -68,6 +68,8 @@ class Separations:
         # A profile that has adopted one scheme wholly must not be read in the other.
         icao, recat = types[aircraft_type]
         uses_recat = len(set(RECAT_CLASSES) & set(self.classes)) > len(set(ICAO_CLASSES) & set(self.classes))
+        if icao == "J" and "J" not in self.classes:
+            icao = "H"  # as in the three-class scheme, which is older than the super class
         if (found := recat if uses_recat else icao) not in self.classes:
             raise NoRule(f"{aircraft_type} is wake class {found}, which is not in {known}", "aircraft_type")
         return found

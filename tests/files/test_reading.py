@@ -110,7 +110,6 @@ def test_a_repeated_callsign_is_another_flight_and_an_identical_row_is_not():
     ("content", "profile", "words"),
     [
         ("callsign,wake,ready\nA1,M,0600", "recat-eu", "wake class “M”"),
-        ("callsign,type,ready\nA1,A388,0600", "milan", "wake class J"),
         ("callsign,wake,ready,movement\nA1,D,0600,arrival", "recat-eu", "no rule for arrivals"),
         ("callsign,wake,ready,movement\nA1,D,0600,L", "recat-eu", "neither a departure nor an arrival"),
         ("callsign,wake,ready,Ready\nA1,D,0600,0700", "recat-eu", "two columns"),
@@ -199,3 +198,11 @@ def test_the_route_rule():
     assert between(("D", "DET", 2), ("D", "DET", 2)) == 180
     assert between(("D", ""), ("D", "")) == 60
     assert between(("A", "BPK"), ("F", "DET")) == 180
+
+
+def test_the_a388_is_heavy_only_in_a_profile_with_no_super_class():
+    classes = {
+        name: rules.wake_class(rules.movements[0], "", "A388", BUILT_IN_TYPES)
+        for name, rules in BUILT_IN_PROFILES.items()
+    }
+    assert [classes[name] for name in ("arrivals", "milan", "icao", "recat-eu")] == ["H", "H", "J", "A"]
