@@ -2,12 +2,14 @@
 
 from solver.compiling import prepare
 from solver.effort import Rules
-from solver.problem import Flight, Problem, ProblemError, SlotPenalty
+from solver.problem import Between, Flight, Problem, ProblemError, SlotPenalty, Spacing
 from solver.problem_file import problem_from_dict, problem_to_dict
 from solver.result import FrontPoint, Progress, Result, Step
-from solver.solving import schedule, solve
+from solver.scheduling import assign, schedule
+from solver.solving import solve
 
 __all__ = [
+    "Between",
     "Flight",
     "FrontPoint",
     "Problem",
@@ -16,7 +18,9 @@ __all__ = [
     "Result",
     "Rules",
     "SlotPenalty",
+    "Spacing",
     "Step",
+    "assign",
     "prepare",
     "problem_from_dict",
     "problem_to_dict",

@@ -3,14 +3,12 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
 from solver.effort import Effort, Stopped
 from solver.feasibility import find_feasible
-from solver.kernel.arrays import NEVER, TOLERANCE, Array, Model
+from solver.kernel.arrays import TOLERANCE, Array, Model
 from solver.kernel.timing import release_bound
-from solver.model import Plan, best_of, timed
-from solver.pricing import Level, Pricing, exact_step, levels
+from solver.model import Plan, best_of
+from solver.pricing import Level, Pricing, cost_quantum, levels
 from solver.search import NO_CHAINS, UNLIMITED, Cutoff, Search
 
 PLAIN_WIDTH = 64
@@ -51,15 +49,7 @@ class Block:
 
     @cached_property
     def quantum(self) -> float:
-        """A number that divides the difference in cost between any two sequences, or 0 if none is known."""
-        flights = self.model.flights
-        scaled = flights["weight"] * 10_000
-        whole = np.rint(scaled)
-        linear = (flights["alpha"] == 1).all() and (flights["slot_end"] == NEVER).all()
-        if not linear or (np.abs(scaled - whole) > 1e-13 * scaled).any():
-            return 0.0
-        unit = int(np.gcd.reduce(whole.astype(np.int64))) / 10_000
-        return unit * exact_step(self.model) / self.model.delay_unit
+        return cost_quantum(self.model)
 
     def cutoff(self) -> Cutoff:
         if not self.plan.feasible:
@@ -96,9 +86,9 @@ class Block:
         width = PLAIN_WIDTH * WIDENING**self.steps
         self._search(effort, width)
         if not self.plan.feasible:
-            order, exhaustive = find_feasible(self.model, effort, width)
-            if order is not None:
-                self.plan = timed(self.model, order)
+            plan, exhaustive = find_feasible(self.model, effort, width)
+            if plan is not None:
+                self.plan = plan
             elif exhaustive:
                 raise Infeasible(self.model)
 

@@ -7,9 +7,11 @@ from math import inf
 
 from numba.core import event
 
+from solver.decomposition import clear_places
 from solver.effort import Effort, Rules
-from solver.kernel.timing import mark_clear_runway, release_bound
-from solver.model import build_model, timed
+from solver.evenness import evened
+from solver.kernel.timing import clash, release_bound
+from solver.model import build_model
 from solver.pricing import Level, Pricing
 from solver.problem import Flight, Problem
 from solver.search import Search
@@ -52,10 +54,12 @@ def prepare(announce: Callable[[str], None] = _to_stderr) -> None:
 def _call_every_kernel() -> None:
     model, _ = build_model(Problem(((2,),), (Flight(0, 0), Flight(0, 1))))
     effort = Effort(Rules(), inf, 2**30)
-    plan = timed(model, Search(model, effort, 1).run().plans()[0].order)
+    plan = Search(model, effort, 1).run().plans()[0]
     release_bound(model)
-    mark_clear_runway(model, plan.order, plan.times, plan.order > 0)
+    clear_places(model, plan)
+    clash(model, plan.runways, plan.times, plan.runways, plan.times)
     pricing = Pricing(model, plan, Level(1))
     pricing.improve(effort, plan.cost, inf, 1)
     pricing.tables()
-    steadied(model, plan, plan.order)
+    steadied(model, plan, plan)
+    evened(model, plan, None, None)

@@ -7,8 +7,8 @@ dominance prune far more, so this is much easier than optimising.
 import numpy as np
 
 from solver.effort import Effort, Stopped
-from solver.kernel.arrays import NEVER, Array, Model
-from solver.model import with_flights
+from solver.kernel.arrays import NEVER, NONE, Array, Model
+from solver.model import Plan, timed, with_flights
 from solver.problem import Problem
 from solver.search import Search
 
@@ -19,15 +19,18 @@ NAMES_SHOWN = 12
 def _search(model: Model, places: Array, effort: Effort, width: int) -> Search:
     flights = model.flights[places]
     flights["weight"], flights["alpha"], flights["slot_end"] = 0, 1, NEVER
+    flights["last_step"] = flights["first_step"]
     return Search(with_flights(model, flights), effort, width).run()
 
 
-def find_feasible(model: Model, effort: Effort, width: int) -> tuple[Array | None, bool]:
-    """An order that keeps every hard limit, if one is found, and whether the search was exhaustive."""
+def find_feasible(model: Model, effort: Effort, width: int) -> tuple[Plan | None, bool]:
+    """A plan that keeps every hard limit, if one is found, and whether the search was exhaustive."""
     limited = np.sort(model.by_deadline)
     search = _search(model, limited, effort, width)
     for plan in search.plans():
-        return np.concatenate([limited[plan.order], np.flatnonzero(model.flights["latest"] == NEVER)]), True
+        rest = np.flatnonzero(model.flights["latest"] == NEVER)
+        runways = np.concatenate([plan.runways, np.full(len(rest), NONE)])
+        return timed(model, np.concatenate([limited[plan.order], rest]), runways), True
     return None, search.exhaustive
 
 
@@ -62,6 +65,17 @@ def describe_conflict(problem: Problem, conflict: tuple[int, ...]) -> str:
         names += f" and {len(conflict) - NAMES_SHOWN} more"
     if first > last:
         return f"{names} must go by {last} but cannot go before {first}"
-    closed = [f"{start} to {end}" for start, end in problem.closures if start <= last and end > first]
     claim = "cannot go by its latest time" if len(conflict) == 1 else "cannot all go by their latest times"
-    return f"{names} {claim}" + (f", with the runway closed from {' and '.join(closed)}" if closed else "")
+    closed: dict[str, list[str]] = {}
+    for start, end, *only in problem.closures:
+        if start <= last and end > first:
+            which = "every runway" if len(problem.runways) > 1 else "the runway"
+            which = f"runway {problem.runways[only[0]]}" if only and problem.runways else which
+            closed.setdefault(which, []).append(f"{start} to {end}")
+    causes = [f"{which} closed from {' and '.join(spans)}" for which, spans in closed.items()]
+    causes += [
+        f"a spacing of {spacing.seconds} s from {spacing.start} to {spacing.end}"
+        for spacing in problem.spacings
+        if spacing.start <= last and spacing.end > first and len(conflict) > 1
+    ]
+    return f"{names} {claim}" + (f", with {' and '.join(causes)}" if causes else "")

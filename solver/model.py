@@ -6,20 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernel.arrays import FLIGHT, NEVER, TOLERANCE, Array, Model
+from solver.kernel.arrays import FLIGHT, NEVER, NONE, STEP, TOLERANCE, Array, Model
 from solver.kernel.classes import merge_classes
 from solver.kernel.orders import link_flights
 from solver.kernel.timing import survey, time_order
 from solver.problem import Problem
+from solver.runways import closure_table, find_twins, lane_separations, release_table, spacing_tables
 
 # A FLIGHT record up to its links. NumPy takes three times as long to fill one from a tuple.
-_pack = Struct("=6q2d8x").pack
+_pack = Struct("=6q2d16x").pack
+NO_STEPS, NO_FLIGHTS = np.empty(0, STEP), np.empty(0, np.int64)
+NO_RELEASES, NO_TWINS = np.empty((0, 1), np.int64), np.array([NONE])
 
 
 class Plan(NamedTuple):
-    """An order of a model's flights, each as early as it can go."""
+    """An order of a model's flights, each on a runway and as early as it can go."""
 
     order: Array
+    runways: Array
     times: Array
     cost: float
     feasible: bool
@@ -37,9 +41,13 @@ class Plan(NamedTuple):
         return self.makespan < other.makespan
 
 
-def timed(model: Model, order: Array) -> Plan:
-    times = np.empty(len(order), np.int64)
-    return Plan(order, times, *time_order(model, order, times, np.zeros(len(model.separation), np.int64)))
+def timed(model: Model, order: Array, runways: Array | None = None) -> Plan:
+    """A flight with no runway given, or NONE, takes the soonest."""
+    turns = np.empty((3, len(order)), np.int64)
+    turns[0], turns[1] = order, NONE if runways is None else runways
+    order, runways, times = turns[0], turns[1], turns[2]
+    free = np.zeros(len(model.separation), np.int32)
+    return Plan(order, runways, times, *time_order(model, order, runways, times, free))
 
 
 def best_of(plans: Iterable[Plan]) -> Plan:
@@ -54,7 +62,6 @@ def best_of(plans: Iterable[Plan]) -> Plan:
 def build_model(problem: Problem) -> tuple[Model, int]:
     """The model of a problem with at least one flight, and the time that its clock starts from."""
     origin = min([flight.release for flight in problem.flights])
-    closures = _merged(problem.closures, origin)
     last = origin + NEVER
     rows = [
         _pack(
@@ -69,56 +76,78 @@ def build_model(problem: Problem) -> tuple[Model, int]:
         )
         for index, flight in enumerate(problem.flights)
     ]
-    flights = np.frombuffer(b"".join(rows), FLIGHT)
-    if closures:
-        flights = flights.copy()
-        for start, end in closures:
-            flights["release"][(start <= flights["release"]) & (flights["release"] < end)] = end
+    flights = np.frombuffer(bytearray().join(rows), FLIGHT)
+    closures, releases = closure_table(problem, origin), NO_RELEASES
+    if problem.closures or problem.runway_count > 1:
+        releases = release_table(problem, flights["release"], closures, origin)
+        flights["release"] = releases.min(axis=1)
         # Of those that a closure releases together, the one ready first.
         order = np.lexsort((flights["ready"], flights["release"]))
     else:
         order = flights["release"].argsort(kind="stable")
-    penalty = problem.slot_penalty
+    steps, penalty = _steps(problem, flights, origin), problem.slot_penalty
     model = _assemble(
         flights.take(order),
-        np.array(problem.separation, np.int32),
-        np.array(closures, np.int64).reshape(-1, 2),
+        releases,
+        steps,
+        lane_separations(problem),
+        closures,
+        *spacing_tables(problem, origin),
+        False,
         problem.delay_unit,
         (penalty.p * penalty.w1, penalty.p * penalty.w2, penalty.p * penalty.w3, penalty.p * penalty.w4),
     )
     return model, origin
 
 
-def with_flights(model: Model, flights: Array) -> Model:
-    """The same runway with a copy of some of its flights, which may have been edited."""
-    return _assemble(flights.copy(), model.separation, model.closures, model.delay_unit, model.penalty)
+def with_flights(model: Model, flights: Array, even: bool = False) -> Model:
+    """The same runways with a copy of some of the flights, which may have been edited."""
+    runways = (model.separation, model.closures, model.spacings, model.spaced)
+    return _assemble(flights.copy(), model.releases, model.steps, *runways, even, *model[-2:])
 
 
-def _merged(closures: Iterable[tuple[int, int]], origin: int) -> list[tuple[int, int]]:
-    merged: list[tuple[int, int]] = []
-    for start, end in sorted(closures):
-        start, end = max(start - origin, 0), min(end - origin, NEVER)
-        if start >= end:
-            continue
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        else:
-            merged.append((start, end))
-    return merged
+def _steps(problem: Problem, flights: Array, origin: int) -> Array:
+    """The table of all tolls. Each flight is told where its own are."""
+    tolls = [flight.steps for flight in problem.flights]
+    if not any(tolls):
+        return NO_STEPS
+    counts = list(map(len, tolls))
+    flights["last_step"] = np.cumsum(counts)
+    flights["first_step"] = flights["last_step"] - counts
+    steps = np.array([step for own in tolls for step in sorted(own)], STEP)
+    steps["time"] -= origin
+    return steps
 
 
 def _assemble(
     flights: Array,
+    releases: Array,
+    steps: Array,
     separation: Array,
     closures: Array,
+    spacings: Array,
+    spaced: Array,
+    even: bool,
     unit: float,
     penalty: tuple[float, float, float, float],
 ) -> Model:
-    numbers, kept = np.empty(len(separation), np.int64), np.empty(len(separation), np.int64)
-    if (count := merge_classes(flights, separation, numbers, kept)) < len(separation):
-        separation = separation.take(kept[:count], 0).take(kept[:count], 1)
+    runways = len(closures)
+    before = len(separation) // runways
+    numbers, kept = np.empty(before, np.int64), np.empty(before, np.int64)
+    if (classes := merge_classes(flights, separation, spaced, numbers, kept)) < before:
+        lanes = (
+            kept[:classes]
+            if runways == 1
+            else (before * np.arange(runways)[:, None] + kept[:classes]).ravel()
+        )
+        separation, spaced = separation.take(lanes, 0).take(lanes, 1), spaced.take(lanes, 1)
     reach = np.empty(len(separation), np.int32)
-    link_flights(flights, reach)
-    min_gap, max_gap, limited = survey(flights, separation, reach)
-    by_deadline = np.argsort(flights["latest"], kind="stable")[:limited] if limited else np.empty(0, np.int64)
-    return Model(flights, separation, reach, closures, by_deadline, min_gap, max_gap, unit, penalty)
+    min_gap, max_gap, limited = survey(flights, separation, classes, reach)
+    by_deadline = np.argsort(flights["latest"], kind="stable")[:limited] if limited else NO_FLIGHTS
+    max_hold = max(max_gap, int(spacings[:, 2].max())) if len(spacings) else max_gap
+    model = Model(
+        *(flights, releases, steps, separation, reach, closures, spacings, spaced, NO_TWINS, by_deadline),
+        *(runways, classes, min_gap, max_gap, max_hold, even, unit, penalty),
+    )
+    link_flights(model, numbers)
+    return model._replace(twins=find_twins(model)) if runways > 1 else model

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.effort import SLICE, Effort
 from solver.kernel import prices as kernel
-from solver.kernel.arrays import NONE, Array, Chains, Model
+from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model
 from solver.kernel.chains import Grid
 from solver.model import Plan
 
@@ -25,16 +25,37 @@ class Level(NamedTuple):
     def work_per_round(self, model: Model, plan: Plan) -> float:
         """An estimate, in the kernel's units of work."""
         tracking = 4 + 2**self.tracked / 30 if self.tracked else 1
-        classes = len(model.separation)
-        return _span(model, plan) / self.step * classes * (6 + classes * tracking / 2)
+        return _span(model, plan) / self.step * len(model.separation) * (6 + model.classes * tracking / 2)
 
 
 def exact_step(model: Model) -> int:
     """The longest step such that in any sequence, flights go a whole number of steps after the first."""
     releases = model.flights["release"]
-    reopenings = model.closures[:, 1]
-    times = np.concatenate([releases, reopenings[reopenings > releases[0]]]) - releases[0]
-    return int(np.gcd(np.gcd.reduce(times), np.gcd.reduce(model.separation, axis=None)))
+    moments = [releases, model.closures[:, :, 1], model.spacings[:, 1]]
+    if model.runways > 1:
+        moments.append(model.releases[model.flights["index"]])
+    times = np.concatenate(moments, axis=None)
+    offsets = times[(times > releases[0]) & (times < NEVER)] - releases[0]
+    return int(np.gcd.reduce(np.concatenate([offsets, model.separation, model.spacings[:, 2]], axis=None)))
+
+
+def cost_quantum(model: Model) -> float:
+    """A number that divides the difference in cost between any two sequences, or 0 if none is known."""
+    flights, unit = model.flights, model.delay_unit
+    if (flights["alpha"] != 1).any():
+        return 0.0
+    origin, step = flights[0]["release"], exact_step(model)
+    amounts = [flights["weight"] * step]  # Each is a cost times the delay unit.
+    if len(ends := flights["slot_end"][flights["slot_end"] < NEVER]):
+        late = np.gcd.reduce(ends - origin, initial=step)
+        amounts.append(np.array(model.penalty) * (late, 1, late, 1) * unit)
+    if len(tolls := model.steps):
+        amounts += [tolls["jump"] * unit, tolls["slope"] * np.gcd(tolls["time"] - origin, step)]
+    scaled = np.concatenate(amounts) * 10_000
+    whole = np.rint(scaled)
+    if whole.max() > 2**53 or (np.abs(scaled - whole) > 1e-13 * scaled).any():
+        return 0.0
+    return int(np.gcd.reduce(whole.astype(np.int64))) / 10_000 / unit
 
 
 def levels(model: Model, plan: Plan, memory_limit: int) -> list[Level]:
@@ -46,7 +67,7 @@ def levels(model: Model, plan: Plan, memory_limit: int) -> list[Level]:
     if finest > model.min_gap:
         return []
     # A coarse cell is only of use if rounding the separations down to it loses little.
-    gaps = np.unique(model.separation)
+    gaps = np.unique(model.separation[: model.classes, : model.classes])
     sizes = range(min(model.min_gap, 120), finest - 1, -1)
     close = [size for size in sizes if np.mean(gaps % size / gaps) < 0.02] or [finest]
     fine = exact if finest == exact else close[-1]
@@ -64,20 +85,20 @@ def first_prices(model: Model, plan: Plan) -> Array:
 
 
 def _span(model: Model, plan: Plan) -> int:
-    return plan.makespan + 4 * model.max_gap - int(model.flights[0]["release"])
+    return plan.makespan + 4 * model.max_hold - int(model.flights[0]["release"])
 
 
 def _extra_gaps(model: Model) -> Array:
     """By flight: how much longer than usual its gaps before and behind a typical flight are."""
-    classes = model.flights["cls"]
+    classes, separation = model.flights["cls"], model.separation[: model.classes, : model.classes]
     sample = classes[:: len(classes) // 200 + 1]
-    gaps = np.median(model.separation[:, sample], axis=1) + np.median(model.separation[sample], axis=0)
+    gaps = np.median(separation[:, sample], axis=1) + np.median(separation[sample], axis=0)
     return gaps[classes] - np.median(gaps[classes])
 
 
-def _open_moments(model: Model, origin: int, step: int, cells: int) -> Array:
+def _open_moments(closures: Array, origin: int, step: int, cells: int) -> Array:
     opens = origin + step * np.arange(cells)
-    for start, end in model.closures[(model.closures[:, 1] > origin) & (model.closures[:, 0] <= opens[-1])]:
+    for start, end in closures[(closures[:, 1] > origin) & (closures[:, 0] <= opens[-1])]:
         first, last = -((origin - start) // step), (end - origin) // step
         opens[max(first, 0) : last] = NONE
         if first <= last < cells:
@@ -88,7 +109,7 @@ def _open_moments(model: Model, origin: int, step: int, cells: int) -> Array:
 class Pricing:
     def __init__(self, model: Model, plan: Plan, level: Level, prices: Array | None = None) -> None:
         self.model, self.level = model, level
-        flights, classes, step = len(model.flights), len(model.separation), level.step
+        flights, lanes, step = len(model.flights), len(model.separation), level.step
         origin, cells = int(model.flights[0]["release"]), _span(model, plan) // step + 1
         pace = WARM_PACE
         if prices is None:
@@ -98,15 +119,19 @@ class Pricing:
             tracked = np.sort(np.argsort(-_extra_gaps(model) * prices, kind="stable")[: level.tracked])
         bits = np.zeros(flights, np.int64)
         bits[tracked] = 1 << np.arange(len(tracked))
+        starts, spaced = origin + step * np.arange(cells), np.zeros(cells, np.bool_)
+        for start, end, _ in model.spacings:
+            spaced |= (start <= starts) & (starts < end)
         self.grid = Grid(
-            opens=_open_moments(model, origin, step, cells),
+            opens=np.array([_open_moments(closures, origin, step, cells) for closures in model.closures]),
             jumps=model.separation // np.int32(step),
-            gain=np.empty((cells, classes)),
-            earner=np.empty((cells, classes), np.int32),
+            spaced=spaced,
+            gain=np.empty((cells, lanes)),
+            earner=np.empty((cells, lanes), np.int32),
             tracked=tracked,
-            tracked_gain=np.empty((cells, len(tracked))),
+            tracked_gain=np.empty((cells, model.runways, len(tracked))),
         )
-        shape = (cells + model.max_gap // step + 1, classes, 1 << len(tracked))
+        shape = (cells + model.max_gap // step + 1, lanes, 1 << len(tracked))
         self.chains = Chains(np.empty(flights), bits, np.zeros(shape), np.zeros(shape), origin, step, cells)
         ceiling = np.empty(flights)
         kernel.price_ceilings(model, origin + step * cells, ceiling)

@@ -1,22 +1,34 @@
-"""The JSON form of a problem (docs/formats.md)."""
+"""The JSON form of a problem (docs/problems.md)."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from difflib import get_close_matches
 from typing import Any
 
-from solver.problem import Flight, Problem, ProblemError, SlotPenalty
+from solver.problem import Between, Flight, Problem, ProblemError, SlotPenalty, Spacing
+from solver.values import listed
 
-PROBLEM_FIELDS = ("name", "separation", "delay_unit", "slot_penalty", "closures", "flights")
-FLIGHT_FIELDS = ("id", "airline", "class", "ready", "weight", "alpha", "slot", "earliest", "latest")
+PROBLEM_FIELDS = (
+    *("name", "separation", "delay_unit", "slot_penalty", "closures", "flights"),
+    *("spacings", "runways", "between"),
+)
+FLIGHT_FIELDS = (
+    *("id", "airline", "class", "ready", "weight", "alpha", "slot", "earliest", "latest"),
+    *("steps", "runways", "taxi"),
+)
+SPACING_FIELDS = ("start", "end", "seconds", "classes", "runway", "across")
+BETWEEN_FIELDS = ("leader", "follower", "separation")
 PENALTY_FIELDS = ("p", "w1", "w2", "w3", "w4")
 
 
 def problem_from_dict(data: object, name: str = "") -> Problem:
     """Read a parsed problem file. `name` is used where the file gives none."""
     fields = _fields("the problem", data, PROBLEM_FIELDS, required=("separation", "flights"))
-    if not isinstance(fields["flights"], list):
-        raise ProblemError("flights must be a list")
-    fields["flights"] = [_flight(f"flights[{at}]", flight) for at, flight in enumerate(fields["flights"])]
+    fields["flights"] = _objects(fields, "flights", _flight, FLIGHT_FIELDS, ("class", "ready"))
+    fields["spacings"] = _objects(fields, "spacings", Spacing, SPACING_FIELDS, SPACING_FIELDS[:3])
+    fields["between"] = _objects(fields, "between", Between, BETWEEN_FIELDS, BETWEEN_FIELDS)
+    names = listed("runways", fields.get("runways", ()))
+    fields["runways"] = [_text(f"runways[{at}]", runway) for at, runway in enumerate(names)]
     penalty = _fields("slot_penalty", fields.get("slot_penalty", {}), PENALTY_FIELDS)
     fields["slot_penalty"] = SlotPenalty(**penalty)
     fields["name"] = _text("name", fields.get("name", name))
@@ -24,28 +36,52 @@ def problem_from_dict(data: object, name: str = "") -> Problem:
 
 
 def problem_to_dict(problem: Problem) -> dict[str, Any]:
-    def flight_fields(flight: Flight) -> dict[str, Any]:
-        values = {name: getattr(flight, "cls" if name == "class" else name) for name in FLIGHT_FIELDS}
-        values["slot"] = flight.slot and list(flight.slot)
-        return {name: value for name, value in values.items() if value not in (None, "")}
-
+    optional = {
+        "spacings": [_written(spacing, SPACING_FIELDS) for spacing in problem.spacings],
+        "runways": list(problem.runways),
+        "between": [_written(rule, BETWEEN_FIELDS) for rule in problem.between],
+    }
     return {
         "name": problem.name,
         "separation": [list(row) for row in problem.separation],
         "delay_unit": problem.delay_unit,
         "slot_penalty": asdict(problem.slot_penalty),
         "closures": [list(closure) for closure in problem.closures],
-        "flights": [flight_fields(flight) for flight in problem.flights],
-    }
+        "flights": [_written(flight, FLIGHT_FIELDS) for flight in problem.flights],
+    } | {name: value for name, value in optional.items() if value}
 
 
-def _flight(where: str, data: object) -> Flight:
-    fields = _fields(where, data, FLIGHT_FIELDS, required=("class", "ready"))
-    try:
-        labels = {name: _text(name, fields.pop(name, "")) for name in ("id", "airline")}
-        return Flight(cls=fields.pop("class"), **fields, **labels)  # type: ignore[arg-type]
-    except ProblemError as error:
-        raise ProblemError(f"{where}: {error}") from None
+def _written(source: object, names: tuple[str, ...]) -> dict[str, Any]:
+    """The fields that are set. An empty `classes` is: it means none, where a missing one means all."""
+    written = {}
+    for name in names:
+        value = getattr(source, "cls" if name == "class" else name)
+        if type(value) is tuple:
+            if value or name == "classes":
+                written[name] = [list(item) if type(item) is tuple else item for item in value]
+        elif value is not None and value is not False and value != "":
+            written[name] = value
+    return written
+
+
+def _objects(
+    fields: dict[str, Any], name: str, make: Callable, known: tuple[str, ...], required: tuple[str, ...]
+) -> list:
+    if not isinstance(items := fields.get(name, []), list):
+        raise ProblemError(f"{name} must be a list")
+    made = []
+    for at, item in enumerate(items):
+        values = _fields(f"{name}[{at}]", item, known, required)
+        try:
+            made.append(make(**values))
+        except ProblemError as error:
+            raise ProblemError(f"{name}[{at}]: {error}") from None
+    return made
+
+
+def _flight(**fields: Any) -> Flight:
+    labels = {name: _text(name, fields.get(name, "")) for name in ("id", "airline")}
+    return Flight(cls=fields.pop("class"), **(fields | labels))
 
 
 def _text(name: str, value: object) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -17,19 +17,35 @@ class Step(NamedTuple):
     cost: float
 
 
-class FrontPoint(NamedTuple):
+class _OnRunways:
+    """Gives a named tuple `runways` as an attribute, so that it still unpacks into its own fields."""
+
+    runways: tuple[int, ...] = ()
+
+    def on(self, runways: tuple[int, ...]) -> Self:
+        self.runways = runways
+        return self
+
+
+class _FrontPoint(NamedTuple):
     makespan: int
     cost: float
     sequence: tuple[Step, ...]
 
 
-class Progress(NamedTuple):
-    """The best cost and bound so far, and the sequence that has that cost, as flight indices."""
+class FrontPoint(_FrontPoint, _OnRunways):
+    """A sequence that no other beats on both makespan and cost. `runways` has each step's runway."""
 
+
+class _Progress(NamedTuple):
     seconds: float
     cost: float | None
     lower_bound: float
     order: tuple[int, ...]
+
+
+class Progress(_Progress, _OnRunways):
+    """The best cost and bound so far, and the sequence with that cost: flight indices, and `runways`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +64,8 @@ class Result:
     stopped_by: str | None = None
     labels: int = 0
     pruned: Mapping[str, int] = field(default_factory=dict)
+    runways: tuple[int, ...] = ()  # the runway of each step of `sequence`
+    runway_names: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -57,11 +75,14 @@ class Result:
         return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form (docs/formats.md)."""
+        """The JSON form (docs/problems.md)."""
         always = ("name", "status", "cost", "lower_bound", "makespan", "solve_seconds", "labels")
         data = {name: getattr(self, name) for name in always}
         data["pruned"] = dict(self.pruned)
         data["sequence"] = [step._asdict() for step in self.sequence]
+        if self.runway_names:
+            for entry, runway in zip(data["sequence"], self.runways, strict=True):
+                entry["runway"] = runway
         if self.front is not None:
             data["front"] = [{"makespan": point.makespan, "cost": point.cost} for point in self.front]
             data["front_complete"] = self.front_complete

@@ -36,7 +36,7 @@ class Search:
     ) -> None:
         """`on_trial` lets it run wider than `width` for as long as that is cheap and nothing was dropped."""
         self.model, self.effort, self.chains = model, effort, chains
-        flights, classes, rules = len(model.flights), len(model.separation), effort.rules
+        flights, lanes, rules = len(model.flights), len(model.separation), effort.rules
         state = np.zeros(1, STATE)
         switches = (rules.dominance, rules.complete_orders, rules.conditional_orders, rules.idle_time)
         asked = (
@@ -48,18 +48,19 @@ class Search:
         )
         state[0] = asked + (0,) * (len(STATE.names or ()) - len(asked))
         parents = min(width, 256)
-        children = 1 << (2 * parents + flights).bit_length()
+        children = 1 << (2 * parents + flights * model.runways).bit_length()
         self.state = state[0]
         self.space = Space(
             state=state,
-            parents=Labels(np.empty(parents, LABEL), np.empty((parents, classes), np.int32)),
-            children=Labels(np.empty(children, LABEL), np.empty((children, classes), np.int32)),
+            parents=Labels(np.empty(parents, LABEL), np.empty((parents, lanes), np.int32)),
+            children=Labels(np.empty(children, LABEL), np.empty((children, lanes), np.int32)),
             sets=np.zeros((2, parents, (flights + 63) >> 6), np.uint64),
             table=np.empty(2 * children, np.int32),
             ranks=np.empty((2, children)),
             trail=np.empty((32 * flights, 2), np.int32),
-            moves=np.empty(flights, MOVE),
-            waiting=np.empty(classes, WAITING),
+            moves=np.empty(flights * model.runways, MOVE),
+            last_move=np.empty(lanes, np.int32),
+            waiting=np.empty(model.classes, WAITING),
             last_start=np.empty(flights, np.int64),
         )
 
@@ -94,9 +95,9 @@ class Search:
         plans = []
         first = int(self.state["trail_start"])
         for label in range(first, first + self.state["parents"]):
-            order = np.empty(len(self.model.flights), np.int64)
-            stages.read_order(self.space.trail, label, order)
-            plans.append(timed(self.model, order))
+            order, runways = np.empty((2, len(self.model.flights)), np.int64)
+            stages.read_order(self.space.trail, label, self.model.runways, order, runways)
+            plans.append(timed(self.model, order, runways))
         return plans
 
     def _grow(self, need: int) -> None:

@@ -4,24 +4,26 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from math import inf, isclose
+from math import inf
 from time import perf_counter
 
 import numpy as np
 
 from solver import block
-from solver.blocks import Blocks
 from solver.compiling import prepare
+from solver.decomposition import Decomposition
 from solver.effort import Effort, Rules, Stopped
+from solver.evenness import evened
 from solver.feasibility import describe_conflict, find_conflict
-from solver.kernel.arrays import COUNTERS, TOLERANCE, Array, Model
+from solver.kernel.arrays import COUNTERS, TOLERANCE
 from solver.kernel.timing import release_bound
 from solver.model import Plan, best_of, build_model, timed
 from solver.problem import Problem, ProblemError
 from solver.result import FrontPoint, Progress, Result, Status, Step
+from solver.scheduling import Runways, check_turns, plan_of, steps_of
 from solver.search import UNLIMITED, Search
 from solver.steadiness import steadied
-from solver.verify import VerificationError, total_cost, verified_steps
+from solver.verify import total_cost
 
 ALL_RULES = Rules()
 STOP_REASONS = {"time": "the time limit", "memory": "the memory limit", "cancel": "a cancellation"}
@@ -39,59 +41,33 @@ def solve(
     rules: Rules = ALL_RULES,
     progress: Callable[[Progress], None] | None = None,
     cancelled: Callable[[], bool] | None = None,
+    even: bool = False,
+    start_runways: Runways = None,
+    prefer_runways: Runways = None,
 ) -> Result:
     """The cheapest sequence, and among the cheapest the one that ends first.
 
     At `time_limit` seconds, at `memory_limit` bytes of search memory, or once `cancelled()` is true, the
     best sequence so far comes back with a lower bound. `start` is a known order, as flight indices: the
     result is never worse. It departs from the order `prefer`, or else from `start`, only for a gain.
-    `progress` hears of each better cost or bound.
+    `start_runways` and `prefer_runways` give those orders a runway for each flight, by its index.
+    With `even`, the delay is then shared as evenly as a fixed amount of work can manage: that counts for less
+    than closeness to `prefer`, and for more than closeness to `start`. `progress` hears of each better cost
+    or bound.
     """
     if time_limit is not None and not time_limit >= 0:
         raise ProblemError(f"the time limit must be a number of seconds, not {time_limit}")
-    known = [order for order in (prefer, start) if order is not None]
-    for order in known:
-        _check_order(problem, order)
+    given = ((prefer, prefer_runways), (start, start_runways))
+    known = [(order, runways) for order, runways in given if order is not None]
+    for order, runways in known:
+        check_turns(problem, order, runways)
     prepare()
     began = perf_counter()
     if not problem.flights:
-        return Result(
-            problem.name, "optimal", 0.0, 0.0, None, 0.0, front=() if front else None, front_complete=front
-        )
+        empty = Result(problem.name, "optimal", 0.0, 0.0, None, 0.0, runway_names=problem.runways)
+        return replace(empty, front=(), front_complete=True) if front else empty
     effort = Effort(rules, inf if time_limit is None else began + time_limit, memory_limit, cancelled)
-    return _Solve(problem, effort, began, known, progress).run(front)
-
-
-def schedule(problem: Problem, order: Sequence[int] | None = None) -> tuple[Step, ...]:
-    """Time a given order, or first come, first served (by release, then input order). Ignores `latest`."""
-    if order is None:
-        order = sorted(range(len(problem.flights)), key=lambda index: problem.flights[index].release)
-    _check_order(problem, order)
-    if not problem.flights:
-        return ()
-    prepare()
-    if any(flight.latest is not None for flight in problem.flights):
-        problem = replace(problem, flights=tuple(replace(flight, latest=None) for flight in problem.flights))
-    model, origin = build_model(problem)
-    return _steps(problem, model, origin, timed(model, _places(model, order)))
-
-
-def _check_order(problem: Problem, order: Sequence[int]) -> None:
-    if sorted(order) != list(range(len(problem.flights))):
-        raise ProblemError("an order must hold the index of each flight once")
-
-
-def _places(model: Model, indices: Sequence[int]) -> Array:
-    return np.argsort(model.flights["index"])[list(indices)]
-
-
-def _steps(problem: Problem, model: Model, origin: int, plan: Plan) -> tuple[Step, ...]:
-    steps = verified_steps(
-        problem, model.flights["index"][plan.order].tolist(), (plan.times + origin).tolist()
-    )
-    if not isclose(total_cost(steps), plan.cost, rel_tol=1e-9, abs_tol=1e-12):
-        raise VerificationError("the search and the check disagree about the cost")
-    return steps
+    return _Solve(problem, effort, began, known, progress).run(front, even, prefer is not None)
 
 
 class _Solve:
@@ -100,21 +76,21 @@ class _Solve:
         problem: Problem,
         effort: Effort,
         began: float,
-        known: list[Sequence[int]],
+        known: list[tuple[Sequence[int], Runways]],
         progress: Callable[[Progress], None] | None,
     ) -> None:
         self.problem, self.effort, self.began, self.progress = problem, effort, began, progress
         self.model, self.origin = build_model(problem)
-        self.known = [_places(self.model, order) for order in known]  # The preferred one first.
+        self.known = [plan_of(self.model, *turns) for turns in known]  # The preferred one first.
         self.bound = 0.0
         self.proven = False
-        self.blocks: Blocks | None = None
+        self.blocks: Decomposition | None = None
         self.earlier: list[Plan] = []  # The rest of the front.
         self.reported: tuple[float | None, float] | None = None
         if progress:
             effort.on_poll = self._report
 
-    def run(self, front: bool) -> Result:
+    def run(self, front: bool, even: bool, preferred: bool) -> Result:
         stopped_by = None
         conflict: tuple[int, ...] = ()
         try:
@@ -130,6 +106,9 @@ class _Solve:
             self._catch_up()
             if self.known and self.plan.feasible:
                 self.plan = steadied(self.model, self.plan, self.known[0])
+            if even and self.plan.feasible:
+                effort = None if stopped_by else replace(self.effort, deadline=inf, on_poll=None)
+                self.plan = evened(self.model, self.plan, effort, self.known[0] if preferred else None)
             self._report()
         return self._result(front, stopped_by, conflict)
 
@@ -137,10 +116,10 @@ class _Solve:
     def plan(self) -> Plan:
         """The best so far. An easy search replaces it before anything has asked for this first one."""
         flights = self.model.flights
-        orders = [*self.known, np.arange(len(flights))]
+        orders = [np.arange(len(flights))]
         if len(self.model.by_deadline):
             orders.append(np.argsort(flights["latest"], kind="stable"))
-        plans = [timed(self.model, order) for order in orders]
+        plans = [*self.known, *(timed(self.model, order) for order in orders)]
         best = best_of(plans)
         return best if best.feasible else plans[0]
 
@@ -165,7 +144,7 @@ class _Solve:
                     raise block.Infeasible(model)
                 self.proven, self.earlier = True, plans
                 return
-        self.blocks = Blocks(model, self.plan, effort)
+        self.blocks = Decomposition(model, self.plan, effort)
         self.blocks.solve()
         self._catch_up()
         self.proven = True
@@ -179,7 +158,7 @@ class _Solve:
         effort = float(waiting.mean()) * len(self.model.separation)
         return max(1, min(block.PLAIN_WIDTH, int(FIRST_PASS_WORK / 300 / effort)))
 
-    def _trace_front(self, blocks: Blocks) -> None:
+    def _trace_front(self, blocks: Decomposition) -> None:
         """The bound drops dearer sequences that end earlier, so ask for an ever earlier end."""
         plan = self.plan
         with suppress(block.Infeasible):
@@ -206,16 +185,18 @@ class _Solve:
         if (cost, bound) != self.reported:
             self.reported = cost, bound
             order = self.model.flights["index"][plan.order].tolist() if plan.feasible else []
-            self.progress(Progress(perf_counter() - self.began, cost, bound, tuple(order)))
+            news = Progress(perf_counter() - self.began, cost, bound, tuple(order))
+            self.progress(news.on(tuple(plan.runways.tolist()) if order else ()))
 
     def _front(self, steps: tuple[Step, ...]) -> tuple[FrontPoint, ...]:
-        points = [FrontPoint(steps[-1].time, total_cost(steps), steps)]
+        points = [FrontPoint(steps[-1].time, total_cost(steps), steps).on(tuple(self.plan.runways.tolist()))]
         for plan in sorted(self.earlier, key=lambda plan: (plan.cost, plan.makespan)):
             if plan.makespan + self.origin < points[-1].makespan:
                 if len(points) > 1 and plan.cost <= points[-1].cost * (1 + TOLERANCE):
                     points.pop()
-                sequence = _steps(self.problem, self.model, self.origin, plan)
-                points.append(FrontPoint(sequence[-1].time, total_cost(sequence), sequence))
+                sequence = steps_of(self.problem, self.model, self.origin, plan)
+                point = FrontPoint(sequence[-1].time, total_cost(sequence), sequence)
+                points.append(point.on(tuple(plan.runways.tolist())))
         return tuple(points)
 
     def _result(self, front: bool, stopped_by: str | None, conflict: tuple[int, ...]) -> Result:
@@ -230,7 +211,7 @@ class _Solve:
                 f"{STOP_REASONS[stopped_by or 'time']} came before any sequence that keeps every latest time"
             )
         else:
-            steps = _steps(self.problem, self.model, self.origin, self.plan)
+            steps = steps_of(self.problem, self.model, self.origin, self.plan)
             status, cost = "optimal" if self.proven else "feasible", total_cost(steps)
             bound = cost if self.proven else min(self.bound, cost)
         points = (self._front(steps) if steps else ()) if front else None
@@ -248,5 +229,7 @@ class _Solve:
             stopped_by=stopped_by,
             labels=self.effort.counts[0],
             pruned=dict(zip(COUNTERS[1:], self.effort.counts[1:], strict=True)),
+            runways=tuple(self.plan.runways.tolist()) if steps else (),
+            runway_names=self.problem.runways,
             solve_seconds=perf_counter() - self.began,
         )

@@ -1,4 +1,8 @@
-"""The data that kernels work on. Times are seconds after the problem's first release."""
+"""The data that kernels work on. Times are seconds after the problem's first release.
+
+A *lane* is a class on a runway, numbered `runway * classes + cls`. With one runway, lanes are classes. One
+matrix over lanes holds the separations on and between runways, and its zeros keep a sequence in time order.
+"""
 
 from typing import Any, NamedTuple
 
@@ -19,7 +23,7 @@ def _record(**fields: str) -> np.dtype:
 
 
 FLIGHT = _record(
-    release="i8",  # the first time at which it may go and the runway is open
+    release="i8",  # the first time at which it may go on a runway that is open
     index="i8",  # its place in the problem
     cls="i8",
     ready="i8",
@@ -27,21 +31,33 @@ FLIGHT = _record(
     slot_end="i8",  # NEVER if it has no slot
     weight="f8",
     alpha="f8",
+    first_step="i4",  # its tolls are `steps[first_step:last_step]`, in order of time
+    last_step="i4",
     next_in_class="i4",
     predecessor="i4",  # the flight that a complete order puts before it
 )
+STEP = _record(time="i8", jump="f8", slope="f8")
 
 
 class Model(NamedTuple):
     """A problem, or a block of one, with its flights in order of release."""
 
     flights: Array
-    separation: Array
-    reach: Array  # by class: the longest separation behind it
-    closures: Array  # sorted and disjoint [start, end) rows
+    releases: Array  # [index, runway]: NEVER where it may not go. Not read with one runway
+    steps: Array
+    separation: Array  # [leader's lane, follower's lane]
+    reach: Array  # by lane: the longest separation behind it
+    closures: Array  # by runway: sorted and disjoint [start, end) rows, padded with empty ones at NEVER
+    spacings: Array  # [start, end, seconds] rows
+    spaced: Array  # [spacing, lane]: whether it binds that lane. It holds between any two that it binds
+    twins: Array  # by runway: the nearest one before it that is interchangeable with it, or NONE
     by_deadline: Array  # the flights that have a hard limit, earliest limit first
-    min_gap: int
+    runways: int
+    classes: int
+    min_gap: int  # the shortest separation on one runway
     max_gap: int
+    max_hold: int  # the longest separation or spacing
+    even: bool  # whether ties in cost go to the least sum of squared delays
     delay_unit: float
     penalty: tuple[float, float, float, float]  # ω1…ω4, each times P
 
@@ -50,12 +66,15 @@ LABEL = _record(
     cost="f8",
     bound="f8",  # no completion costs less in total
     credit="f8",  # the prices of the flights still waiting
+    squares="f8",  # the sum of its squared delays
     key="u8",  # a hash of its set
     time="i4",  # of its last flight
     flight="i4",  # its last flight; NONE once it is dominated
     parent="i4",
     next="i4",  # the next label with the same set
-    tracked="i4",  # the mask of the tracked flights in its set (see chains.py)
+    names="i4",  # the real runway behind each of its own, in three bits each (see symmetry.py)
+    tracked="i2",  # the mask of the tracked flights in its set (see chains.py)
+    runway="i2",  # the real runway of its last flight
 )
 
 
@@ -63,11 +82,11 @@ class Labels(NamedTuple):
     """Partial sequences of one length."""
 
     rows: Array
-    free: Array  # [label, class]: the first time a waiting flight of that class could go; NEVER if none waits
+    free: Array  # [label, lane]: the first time a waiting flight could go there; NEVER if none waits
 
 
-MOVE = _record(flight="i4", time="i4", next="i4", allowed="i4")
-WAITING = _record(first="i4", moves="i4", due="i4", due_flight="i4", second_due="i4")
+MOVE = _record(flight="i4", runway="i4", time="i4", next="i4", allowed="i4")
+WAITING = _record(first="i4", due="i4", due_flight="i4", second_due="i4")
 
 STATE = _record(
     # What the caller asks for.
@@ -116,8 +135,9 @@ class Space(NamedTuple):
     sets: Array  # [stage % 2, parent, word]: a bit for each flight taken
     table: Array  # open addressing, from a set to its first child
     ranks: Array  # [2, child]: the beam's ranking, and a copy to select in
-    trail: Array  # [label, (label before, flight)]
+    trail: Array  # [label, (label before, flight * runways + runway)]
     moves: Array
+    last_move: Array  # by lane: the head of a list of its moves
     waiting: Array  # by class
     last_start: Array  # by flight
 
@@ -127,8 +147,8 @@ class Chains(NamedTuple):
 
     prices: Array
     bits: Array  # by flight: its bit in a mask if it is tracked, else 0
-    enter: Array  # [cell, class, mask]: the cheapest chain that starts with that class, in that cell or later
-    after: Array  # [cell, class, mask]: the cheapest chain behind a flight of that class in that cell
+    enter: Array  # [cell, lane, mask]: the cheapest chain that starts in that lane, in that cell or later
+    after: Array  # [cell, lane, mask]: the cheapest chain behind a flight in that lane and cell
     origin: int
     step: int
     cells: int

@@ -59,7 +59,7 @@ def estimate_ranks(model: Model, space: Space, ranks: Array) -> None:
             queue += 1
             rate += slope_at(model, flights[at], float(max(now + model.max_gap, flights[at].release)))
     rate = rate / model.delay_unit if rate > 0.0 else 1.0
-    later = now + model.max_gap + queue * model.min_gap // 2
+    later = now + model.max_gap + queue * model.min_gap // (2 * model.runways)
     owed, parent = 0.0, NONE
     for child in range(state.children):
         row = rows[child]
@@ -68,11 +68,21 @@ def estimate_ranks(model: Model, space: Space, ranks: Array) -> None:
         if row.parent != parent:
             parent = row.parent
             owed = owed_beyond(model, space, sets[parent], sets[0], later, rate)
-        soonest = NEVER
-        for time in space.children.free[child]:
-            soonest = min(soonest, time)
+        soonest = mean_free_time(model, space.children.free[child], row.time)
         own = cost_if_kept(model, flights[row.flight], later, rate)
         ranks[child] = row.cost + owed - own + rate * ((soonest + row.time) * 0.5 - now)
+
+
+@inline
+def mean_free_time(model: Model, free: Array, now: int) -> float:
+    """When a runway is next free. One that is shut, or that nobody waits for, is not held against a label."""
+    total = 0
+    for runway in range(model.runways):
+        soonest = NEVER if model.runways == 1 else now + model.max_hold
+        for lane in range(runway * model.classes, (runway + 1) * model.classes):
+            soonest = min(soonest, free[lane])
+        total += soonest
+    return total / model.runways
 
 
 @inline

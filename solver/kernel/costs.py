@@ -1,4 +1,4 @@
-"""The paper's equations 5 and 6, for one flight."""
+"""The paper's equations 5 and 6, and the tolls, for one flight."""
 
 from math import sqrt
 
@@ -25,6 +25,10 @@ def power(base: float, exponent: float) -> float:
 @inline
 def cost_at(model: Model, flight: Record, time: int) -> float:
     cost = flight.weight * power((time - flight.ready) * (1.0 / model.delay_unit), flight.alpha)
+    for at in range(flight.first_step, flight.last_step):
+        step = model.steps[at]
+        if time > step.time:
+            cost += step.jump + step.slope * (time - step.time) / model.delay_unit
     late = time - flight.slot_end
     if late > 300:
         return cost + model.penalty[2] * late + model.penalty[3]

@@ -1,13 +1,13 @@
 """The paper's relaxed dominance.
 
-Of two labels with the same set, one that costs no more and leaves every class free no later can be completed
-in every way that the other can, at no more cost and with no later end. It is relaxed because a class's free
+Of two labels with the same set, one that costs no more and leaves every lane free no later can be completed
+in every way that the other can, at no more cost and with no later end. It is relaxed because a lane's free
 time is first raised to the release of its next waiting flight: differences before that hold nobody back.
 """
 
 import numpy as np
 
-from solver.kernel.arrays import NONE, Space, int64
+from solver.kernel.arrays import NONE, Model, Space, int64
 from solver.kernel.jit import inline
 from solver.kernel.sets import word_with
 
@@ -39,29 +39,32 @@ def find_bucket(space: Space, child: int) -> int:
 
 
 @inline
-def dominates(space: Space, one: int, other: int) -> bool:
-    if space.children.rows[one].cost > space.children.rows[other].cost * ROUNDING:
+def dominates(model: Model, space: Space, one: int, other: int) -> bool:
+    label, rival = space.children.rows[one], space.children.rows[other]
+    if label.cost > rival.cost * ROUNDING:
+        return False
+    if model.even and label.squares > rival.squares and label.cost * ROUNDING >= rival.cost:
         return False
     first, second = space.children.free[one], space.children.free[other]
-    for cls in range(len(first)):  # noqa: SIM110 (Numba has no generator expressions)
-        if first[cls] > second[cls]:
+    for lane in range(len(first)):  # noqa: SIM110 (Numba has no generator expressions)
+        if first[lane] > second[lane]:
             return False
     return True
 
 
 @inline
-def admit(space: Space, child: int) -> bool:
+def admit(model: Model, space: Space, child: int) -> bool:
     """Enter a new label among those with its set, unless one dominates it. Those it dominates are struck."""
     rows, state = space.children.rows, space.state[0]
     bucket = find_bucket(space, child)
     before, rival = NONE, int64(space.table[bucket])
     while rival != NONE:
         state.work += 10
-        if dominates(space, rival, child):
+        if dominates(model, space, rival, child):
             state.dominance += 1
             return False
         following = int64(rows[rival].next)
-        if dominates(space, child, rival):
+        if dominates(model, space, child, rival):
             state.dominance += 1
             rows[rival].flight = NONE
             if before == NONE:

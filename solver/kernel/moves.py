@@ -9,6 +9,7 @@ from solver.kernel.arrays import NEVER, NONE, Array, Model, Space
 from solver.kernel.deadlines import read_deadlines
 from solver.kernel.idle_time import idle_horizon, leaves_idle_time
 from solver.kernel.jit import inline
+from solver.kernel.lanes import lane_of, release_on
 from solver.kernel.orders import conditional_order
 from solver.kernel.sets import holds, waits
 
@@ -21,9 +22,11 @@ def list_moves(model: Model, space: Space, taken: Array, free: Array) -> int:
     state = space.state[0]
     horizon = idle_horizon(model, free) if state.use_idle_time else NEVER
     soonest = NEVER
-    for cls in range(len(free)):
-        space.waiting[cls].first = space.waiting[cls].moves = NONE
-        soonest = min(soonest, free[cls])
+    for lane in range(len(free)):
+        space.last_move[lane] = NONE
+        soonest = min(soonest, free[lane])
+    for cls in range(model.classes):
+        space.waiting[cls].first = NONE
     count, at = 0, state.first_open - 1
     while at + 1 < len(model.flights) and model.flights[at + 1].release < horizon:
         at += 1
@@ -32,38 +35,43 @@ def list_moves(model: Model, space: Space, taken: Array, free: Array) -> int:
         flight = model.flights[at]
         if space.waiting[flight.cls].first == NONE:
             space.waiting[flight.cls].first = at
-        time = max(flight.release, free[flight.cls])
         if state.use_complete_orders and waits(space, taken, flight.predecessor):
             state.complete_orders += 1
-        elif (
-            state.use_idle_time
-            and time >= soonest + model.min_gap
-            and leaves_idle_time(model, free, flight.cls, time)
-        ):
-            state.idle_time += 1
-        elif state.use_conditional_orders and yields_to_a_rival(model, space, at, time):
-            state.conditional_orders += 1
-        else:
-            move, waiting = space.moves[count], space.waiting[flight.cls]
-            move.flight, move.time, move.next, move.allowed = at, time, waiting.moves, 1
-            waiting.moves = count
-            count += 1
-    state.work += 3 * (at - state.first_open) + 2 * len(free) + 20
+            continue
+        for runway in range(model.runways):
+            lane = lane_of(model, flight, runway)
+            time = max(release_on(model, flight, runway), free[lane])
+            if time >= NEVER:
+                continue
+            if time >= horizon or (
+                state.use_idle_time
+                and time >= soonest + model.min_gap
+                and leaves_idle_time(model, free, lane, time)
+            ):
+                state.idle_time += 1
+            elif state.use_conditional_orders and yields_to_a_rival(model, space, at, lane, time):
+                state.conditional_orders += 1
+            else:
+                move = space.moves[count]
+                move.flight, move.runway, move.time, move.allowed = at, runway, time, 1
+                move.next, space.last_move[lane] = space.last_move[lane], count
+                count += 1
+    state.work += 3 * (at - state.first_open) * model.runways + 2 * len(free) + 20
     if len(model.by_deadline):
         drop_late_moves(model, space, taken, count, horizon)
     return count
 
 
 @inline
-def yields_to_a_rival(model: Model, space: Space, at: int, time: int) -> bool:
-    """Whether a listed move of the same class goes before this one. If not, strike those that it beats."""
+def yields_to_a_rival(model: Model, space: Space, at: int, lane: int, time: int) -> bool:
+    """Whether a listed move in the same lane goes before this one. If not, strike those that it beats."""
     flight = model.flights[at]
-    link, seen = space.waiting[flight.cls].moves, 0
+    link, seen = space.last_move[lane], 0
     while link != NONE and seen < RIVALS:
         rival = space.moves[link]
         if rival.allowed:
             other = model.flights[rival.flight]
-            if conditional_order(model, other, flight, time):
+            if rival.time <= time and conditional_order(model, other, flight, time):
                 return True
             if rival.time == time and conditional_order(model, flight, other, time):
                 rival.allowed = 0

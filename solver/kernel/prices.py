@@ -52,9 +52,11 @@ def ascend(model: Model, chains: Chains, grid: Grid, ascent: Ascent, target: flo
         state.work += (
             fill_gains(model, chains, grid) + fill_chains(model, chains, grid, False) + 50 * len(ascent.best)
         )
-        bound = count_uses(model, chains, grid, ascent.uses)
-        for price in chains.prices:
-            bound += price
+        bound = 0.0
+        for at, price in enumerate(chains.prices):
+            bound, ascent.uses[at] = bound + price, 0.0
+        for runway in range(model.runways):
+            bound += count_uses(model, chains, grid, runway, ascent.uses)
         learn(chains, ascent, bound)
 
 

@@ -9,9 +9,10 @@ from solver.kernel.costs import cost_at
 from solver.kernel.deadlines import strands_a_flight
 from solver.kernel.dominance import admit, reset_table
 from solver.kernel.jit import entry, inline
+from solver.kernel.lanes import hold_back, lane_of, next_closure, open_from, release_on
 from solver.kernel.moves import list_moves
 from solver.kernel.sets import bit, flight_key, holds
-from solver.kernel.timing import next_closure, open_from
+from solver.kernel.symmetry import OWN_NAMES, real_runway, sort_twins
 
 FINISHED, PAUSED, NEEDS_CHILDREN, NEEDS_PARENTS, NEEDS_TRAIL = range(5)
 
@@ -49,12 +50,15 @@ def advance(model: Model, space: Space, chains: Chains, work: int) -> int:
 def plant_root(model: Model, space: Space, chains: Chains) -> None:
     state, root, free = space.state[0], space.parents.rows[0], space.parents.free[0]
     root.cost, root.bound, root.credit, root.key, root.tracked = 0.0, 0.0, 0.0, 0, 0
+    root.squares, root.names = 0.0, OWN_NAMES
     for price in chains.prices:
         root.credit += price
-    for cls in range(len(free)):
-        free[cls] = NEVER
+    for lane in range(len(free)):
+        free[lane] = NEVER
     for flight in model.flights:
-        free[flight.cls] = min(free[flight.cls], flight.release)
+        for runway in range(model.runways):
+            lane = lane_of(model, flight, runway)
+            free[lane] = min(free[lane], release_on(model, flight, runway))
     state.labels = state.parents = 1
     state.dropped_bound = np.inf
 
@@ -64,7 +68,7 @@ def expand(model: Model, space: Space, chains: Chains, parent: int) -> bool:
     """Make the children of one label. Returns False, with none made, if they might not fit."""
     state = space.state[0]
     taken, label = space.sets[state.stage & 1, parent], space.parents.rows[parent]
-    if state.children + len(model.flights) - state.stage > len(space.children.rows):
+    if state.children + (len(model.flights) - state.stage) * model.runways > len(space.children.rows):
         return False
     count = list_moves(model, space, taken, space.parents.free[parent])
     if 3 * (state.children + count) > 2 * state.mask:
@@ -80,22 +84,29 @@ def expand(model: Model, space: Space, chains: Chains, parent: int) -> bool:
         if chains.cells:
             child.credit = label.credit - chains.prices[move.flight]
             child.tracked = label.tracked | chains.bits[move.flight]
-            child.bound = child.cost + max(0.0, child.credit + chain_after(chains, child, flight.cls))
+            if model.runways == 1:
+                child.bound = child.cost + max(0.0, child.credit + chain_after(chains, child, flight.cls))
         if hopeless(model, state, child):
             continue
         free = space.children.free[state.children]
         follow(model, space, taken, space.parents.free[parent], move, free)
         state.work += 20 + 3 * len(free)
-        if len(model.by_deadline) and strands_a_flight(space, free, move.flight):
+        if len(model.by_deadline) and strands_a_flight(model, space, free, move.flight):
             state.deadlines += 1
             continue
         if chains.cells:
-            child.bound = max(child.bound, child.cost + child.credit + chain_from(chains, child, free))
+            child.bound = max(child.bound, child.cost + child.credit + chain_from(model, chains, child, free))
             if hopeless(model, state, child):
                 continue
         child.key = label.key ^ flight_key(move.flight)
+        child.squares = label.squares + float(move.time - flight.ready) ** 2
+        child.runway, child.names = real_runway(label, move.runway), label.names
+        if state.stage + 1 == len(model.flights):
+            free[0] = move.time  # Nothing waits any more, so let dominance compare makespans.
+        elif model.runways > 1:
+            sort_twins(model, child, free)
         state.labels += 1
-        if not state.use_dominance or admit(space, state.children):
+        if not state.use_dominance or admit(model, space, state.children):
             state.children += 1
     return True
 
@@ -105,7 +116,7 @@ def hopeless(model: Model, state: Record, child: Record) -> bool:
     """Whether the label can neither beat the best sequence nor tie with it and end earlier."""
     if child.bound < state.cutoff:
         return False
-    soonest_end = child.time + (len(model.flights) - state.stage - 1) * model.min_gap
+    soonest_end = child.time + (len(model.flights) - state.stage - 1) // model.runways * model.min_gap
     if child.bound <= state.tie_cutoff and soonest_end < state.tie_makespan:
         return False
     state.bound += 1
@@ -114,23 +125,28 @@ def hopeless(model: Model, state: Record, child: Record) -> bool:
 
 @inline
 def follow(model: Model, space: Space, taken: Array, before: Array, move: Record, free: Array) -> None:
-    """Work out when each class is free after the move."""
-    flight = model.flights[move.flight]
-    separation = model.separation[flight.cls]
-    for cls in range(len(free)):
-        free[cls] = max(before[cls], np.int32(move.time + separation[cls]))
-    if space.waiting[flight.cls].first == move.flight:
-        following = flight.next_in_class
-        while following != NONE and holds(taken, following):
-            following = model.flights[following].next_in_class
-        release = NEVER if following == NONE else model.flights[following].release
-        free[flight.cls] = max(free[flight.cls], release)
-    closure = next_closure(model.closures, int64(move.time))
-    if closure < len(model.closures) and model.closures[closure, 0] <= move.time + model.reach[flight.cls]:
-        for cls in range(len(free)):
-            free[cls] = open_from(model.closures, int64(free[cls]))
-    if space.state[0].stage + 1 == len(model.flights):
-        free[0] = move.time  # Nothing waits any more, so let dominance compare makespans.
+    """Work out when each lane is free after the move."""
+    flight, time = model.flights[move.flight], int64(move.time)
+    hold_back(model, lane_of(model, flight, int64(move.runway)), time, before, free)
+    for runway in range(model.runways):
+        lane = lane_of(model, flight, runway)
+        if release_on(model, flight, runway) <= before[lane] < NEVER:
+            free[lane] = next_release(model, space, taken, move.flight, runway, int64(free[lane]))
+        closure = next_closure(model, runway, time)
+        if closure < model.closures.shape[1] and model.closures[runway, closure, 0] <= time + model.max_hold:
+            for lane in range(runway * model.classes, (runway + 1) * model.classes):
+                free[lane] = open_from(model, runway, int64(free[lane]))
+
+
+@inline
+def next_release(model: Model, space: Space, taken: Array, gone: int, runway: int, free: int) -> int:
+    """The first time from `free` on at which another flight of the class of `gone` can be on the runway."""
+    at, soonest = space.waiting[model.flights[gone].cls].first, NEVER
+    while at != NONE and soonest > max(free, model.flights[at].release):
+        if at != gone and not holds(taken, at):
+            soonest = min(soonest, release_on(model, model.flights[at], runway))
+        at = model.flights[at].next_in_class
+    return max(free, soonest)
 
 
 @inline
@@ -147,13 +163,13 @@ def close_stage(model: Model, space: Space) -> None:
         if row.flight == NONE:
             continue
         parents.rows[count] = row
-        for cls in range(children.free.shape[1]):
-            parents.free[count, cls] = children.free[child, cls]
+        for lane in range(children.free.shape[1]):
+            parents.free[count, lane] = children.free[child, lane]
         for word in range(first_word, last_word + 1):
             new[count, word] = old[row.parent, word]
         new[count, row.flight >> 6] |= bit(row.flight)
         space.trail[trail_start + count, 0] = state.trail_start + row.parent
-        space.trail[trail_start + count, 1] = row.flight
+        space.trail[trail_start + count, 1] = row.flight * model.runways + row.runway
         count += 1
     state.work += count * (10 + children.free.shape[1] + last_word - first_word)
     state.stage, state.trail_start, state.parents = state.stage + 1, trail_start, count
@@ -177,6 +193,7 @@ def skip_settled_flights(model: Model, space: Space, sets: Array) -> None:
 
 
 @entry
-def read_order(trail: Array, label: int, order: Array) -> None:
+def read_order(trail: Array, label: int, count: int, order: Array, runways: Array) -> None:
     for place in range(len(order) - 1, -1, -1):
-        label, order[place] = trail[label, 0], trail[label, 1]
+        order[place], runways[place] = divmod(trail[label, 1], count)
+        label = trail[label, 0]

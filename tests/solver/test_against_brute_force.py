@@ -1,3 +1,4 @@
+import json
 import os
 import random
 from dataclasses import fields, replace
@@ -8,22 +9,50 @@ import numpy as np
 import pytest
 
 import solver
-from solver import Rules, block, blocks
+from solver import Rules, block, decomposition
 from solver.effort import Effort
 from solver.model import build_model, timed
 from solver.pricing import Level, Pricing
 from solver.search import UNLIMITED, Cutoff, Search
-from tests.solver.brute_force import random_problem, true_front
+from tests.solver.brute_force import front_of, outcomes, random_problem, with_fields
 
-SEEDS = range(int(os.environ.get("PROPERTY_CASES", "500")))
+SEEDS = range(int(os.environ.get("PROPERTY_CASES", "780")))
 NONE = Rules(**{field.name: False for field in fields(Rules)})
 PAPER = Rules(beam=False, blocks=False, bounds=False)
 
 
+ON_RUNWAYS = ["between", "limits", "taxi", "closures"]
+# A seed's fields: none, each alone, or a mix.
+FIELDS = [
+    [],
+    [],
+    [],
+    ["steps"],
+    ["spacings"],
+    ["runways"],
+    *(["runways", one] for one in ON_RUNWAYS),
+    None,
+    None,
+    None,
+]
+
+
+def problem_of(seed, most=7):
+    rng, chosen = random.Random(seed), FIELDS[seed % len(FIELDS)]
+    if chosen is None:
+        chosen = rng.sample(["steps", "spacings", "taxi", "closures"], rng.randint(2, 4))
+        chosen += rng.choice([[], ["runways"], ["runways", "limits"], ["runways", "between", "limits"]])
+    return with_fields(random_problem(seed, most), chosen, seed, most)
+
+
+@cache
+def every_outcome(seed):
+    return outcomes(problem_of(seed))
+
+
 @cache
 def case(seed):
-    problem = random_problem(seed)
-    return problem, true_front(problem)
+    return problem_of(seed), front_of(every_outcome(seed))
 
 
 def check(seed, **options):
@@ -32,7 +61,7 @@ def check(seed, **options):
     result = solver.solve(problem, front=True, progress=heard.append, **options)
     if not front:
         assert result.status == "infeasible", seed
-        assert not true_front(replace(problem, flights=[problem.flights[at] for at in result.conflict])), seed
+        assert not outcomes(replace(problem, flights=[problem.flights[at] for at in result.conflict])), seed
         return result
     assert result.status == "optimal", seed
     assert (result.makespan, result.cost) == (front[0][0], pytest.approx(front[0][1])), seed
@@ -48,7 +77,7 @@ def forced(monkeypatch):
     monkeypatch.setattr(block, "PLAIN_WIDTH", 1)
     monkeypatch.setattr("solver.search.TRIAL_WIDTH", 1)
     monkeypatch.setattr(block, "FIRST_PRICED_WIDTH", 1)
-    monkeypatch.setattr(blocks, "QUIET_RUN", 0)
+    monkeypatch.setattr(decomposition, "QUIET_RUN", 0)
     monkeypatch.setattr("solver.effort.POLL_SECONDS", 0)
 
 
@@ -89,7 +118,42 @@ def test_any_mix_of_rules_from_any_start(forced):
         rng = random.Random(seed)
         count = len(case(seed)[0].flights)
         rules = Rules(*(rng.random() < 0.6 for _ in fields(Rules)))
-        check(seed, rules=rules, start=rng.sample(range(count), count))
+        runways = [rng.choice([None, *range(case(seed)[0].runway_count)]) for _ in range(count)]
+        order = rng.sample(range(count), count)
+        check(seed, rules=rules, start=order, start_runways=runways, even=seed % 3 == 0)
+
+
+def test_even_finds_the_least_squares_at_the_same_cost_and_end():
+    gained = 0
+    for seed in SEEDS:
+        problem, front = case(seed)
+        if front:
+            end, cost = front[0]
+            least = min(
+                one[2] for one in every_outcome(seed) if one[0] == end and one[1] <= cost * (1 + 1e-10)
+            )
+            assert sum(step.delay**2 for step in check(seed, even=True).sequence) == least, seed
+            gained += sum(step.delay**2 for step in solver.solve(problem).sequence) > least
+    assert gained > len(SEEDS) / 40
+
+
+def test_any_best_sequence_is_kept_if_preferred_and_matched_if_started_from():
+    for seed in SEEDS:
+        problem = case(seed)[0]
+        best = solver.solve(replace(problem, flights=problem.flights[::-1]))
+        if best.sequence:
+            order = [len(problem.flights) - 1 - step.index for step in best.sequence]
+            runways = [runway for _, runway in sorted(zip(order, best.runways, strict=True))]
+            kept = solver.solve(problem, prefer=order, prefer_runways=runways, even=True)
+            assert ([step.index for step in kept.sequence], kept.runways) == (order, best.runways), seed
+            started = solver.solve(problem, start=order, start_runways=runways, time_limit=0)
+            assert (started.makespan, started.cost) == (best.makespan, pytest.approx(best.cost)), seed
+
+
+def test_a_problem_comes_back_from_its_file():
+    for seed in SEEDS:
+        problem = case(seed)[0]
+        assert solver.problem_from_dict(json.loads(json.dumps(solver.problem_to_dict(problem)))) == problem
 
 
 def test_no_prices_on_any_grid_give_a_bound_above_the_optimum():
@@ -116,7 +180,7 @@ def test_no_prices_on_any_grid_give_a_bound_above_the_optimum():
 
 def test_larger_problems_agree_with_the_papers_search(forced):
     for seed in SEEDS[::5]:
-        problem = random_problem(seed, most=16)
+        problem = problem_of(seed, most=16)
         expected, result = (solver.solve(problem, rules=rules, front=True) for rules in (PAPER, Rules()))
         assert result.status == expected.status, seed
         assert [point[:2] for point in result.front] == [
@@ -130,4 +194,4 @@ def test_a_reported_conflict_is_minimal():
         conflict = () if front else solver.solve(problem).conflict
         for spared in conflict if len(conflict) > 1 else ():
             rest = [problem.flights[at] for at in conflict if at != spared]
-            assert true_front(replace(problem, flights=rest)), seed
+            assert outcomes(replace(problem, flights=rest)), seed

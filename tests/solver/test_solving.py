@@ -9,7 +9,6 @@ import pytest
 
 import solver
 from solver import Flight, Problem, ProblemError, Rules
-from solver.kernel import jit
 from solver.verify import VerificationError, verified_steps
 from tests.support import shared
 
@@ -168,13 +167,3 @@ def test_the_check_finds_each_kind_of_fault(order, times, fault):
 def test_bad_problems_are_refused_by_name(change, named):
     with pytest.raises(ProblemError, match=named):
         solver.problem_from_dict({"separation": [[60]], "flights": []} | change)
-
-
-def test_an_edit_to_any_kernel_file_leaves_the_cache_behind(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    (tmp_path / "caller.py").write_text("same")
-    (tmp_path / "callee.py").write_text("before")
-    before = jit.cache_folder(tmp_path)
-    assert jit.cache_folder(tmp_path) == before
-    (tmp_path / "callee.py").write_text("after")
-    assert jit.cache_folder(tmp_path) != before

@@ -14,7 +14,7 @@ import numpy as np
 from solver.block import Block
 from solver.effort import Effort, Stopped
 from solver.kernel.arrays import Array, Model
-from solver.kernel.timing import mark_clear_runway
+from solver.kernel.timing import clash, mark_clear_runways
 from solver.model import Plan, best_of, timed, with_flights
 from solver.pricing import first_prices
 
@@ -23,7 +23,7 @@ QUIET_FLIGHTS = 40
 QUIET_RUN = 6
 
 
-class Blocks:
+class Decomposition:
     """A problem's blocks. Their plans always fit one after another, so together they are a sequence."""
 
     def __init__(self, model: Model, plan: Plan, effort: Effort) -> None:
@@ -39,8 +39,7 @@ class Blocks:
 
     def plan(self) -> Plan:
         """The best sequence so far."""
-        order = np.concatenate([block.plan.order + block.start for block in self.blocks])
-        self.best = best_of([timed(self.model, order), self.best])
+        self.best = best_of([_in_turn(self.model, self.blocks), self.best])
         return self.best
 
     def lower_bound(self) -> float:
@@ -66,10 +65,10 @@ class Blocks:
         flights = self.model.flights.copy()
         flights["latest"] = np.minimum(flights["latest"], makespan - 1)
         self.model = with_flights(self.model, flights)
-        self.best = timed(self.model, self.best.order)
+        self.best = timed(self.model, self.best.order, self.best.runways)
         last = self.blocks[-1]
         model = self._part(last.start, last.end)
-        self.blocks[-1] = Block(last.start, model, timed(model, last.plan.order), True, last.bound)
+        self.blocks[-1] = Block(last.start, model, timed(model, *last.plan[:2]), True, last.bound)
 
     def _place(self, block: Block) -> int | None:
         at = bisect_left(self.blocks, block.start, key=lambda other: other.start)
@@ -81,12 +80,12 @@ class Blocks:
         block.step(self.effort)
         if block.plan is before:
             return
-        known = before.order + block.start
+        known = np.array([before.order + block.start, before.runways])
         while met := self._meeting(at):
             self.lower_bound()
             first, last = min(at, met[0]), max(at, met[0])
             known = np.concatenate(
-                [known if place == at else self._order(place) for place in range(first, last + 1)]
+                [known if place == at else _turns(self.blocks[place]) for place in range(first, last + 1)], 1
             )
             self.blocks[first : last + 1] = [self._joined(self.blocks[first : last + 1], known)]
             at = first
@@ -94,12 +93,9 @@ class Blocks:
             self.lower_bound()
             self.blocks[at : at + 1] = self._cut(self.blocks[at])
 
-    def _order(self, place: int) -> Array:
-        return self.blocks[place].plan.order + self.blocks[place].start
-
     def _meeting(self, at: int) -> list[int]:
         """The nearby blocks whose plans break a separation with that of block `at`."""
-        blocks, reach, met = self.blocks, self.model.max_gap, []
+        blocks, reach, met = self.blocks, self.model.max_hold, []
         for other in range(at + 1, len(blocks)):
             if blocks[other].plan.times[0] >= blocks[at].plan.makespan + reach:
                 break
@@ -113,22 +109,19 @@ class Blocks:
         return met
 
     def _clash(self, early: Block, late: Block) -> bool:
-        classes, reach = self.model.flights["cls"], self.model.max_gap
-        tail = early.plan.times > late.plan.times[0] - reach
-        head = late.plan.times < early.plan.makespan + reach
-        needed = self.model.separation[
-            classes[early.start + early.plan.order[tail]][:, None],
-            classes[late.start + late.plan.order[head]],
-        ]
-        return bool((early.plan.times[tail][:, None] + needed > late.plan.times[head]).any())
+        leaders, followers = (
+            block.plan.runways * self.model.classes
+            + self.model.flights["cls"][block.start + block.plan.order]
+            for block in (early, late)
+        )
+        return clash(self.model, leaders, early.plan.times, followers, late.plan.times)
 
     def _joined(self, parts: list[Block], known: Array) -> Block:
-        """One block for `parts`. `known` is the order that they had before they met."""
+        """One block for `parts`. `known` is the order and the runways that they had before they met."""
         start = parts[0].start
         model = self._part(start, parts[-1].end)
         self.joints.update(part.start for part in parts[1:])
-        order = np.concatenate([part.plan.order + part.start for part in parts])
-        plan = best_of([timed(model, known - start), timed(model, order - start)])
+        plan = best_of([timed(model, known[0] - start, known[1]), _in_turn(model, parts)])
         block = Block(start, model, plan, parts[-1].is_last, fsum(part.bound for part in parts))
         if any(part.prices is not None for part in parts):
             block.prices = np.concatenate(
@@ -141,22 +134,16 @@ class Blocks:
         return block
 
     def _cut(self, block: Block) -> list[Block]:
-        """Cut wherever the block's plan leaves the runway clear for every later release."""
+        """Cut wherever the block's plan leaves every runway clear for every later release."""
         size = len(block.model.flights)
-        clear = np.zeros(size, np.bool_)
-        if self.effort.rules.blocks:
-            mark_clear_runway(block.model, block.plan.order, block.plan.times, clear)
-        places = [place for place in np.flatnonzero(clear).tolist() if block.start + place not in self.joints]
-        cuts = [0]
-        for (before, place), (_, after) in pairwise(pairwise([0, *places, size])):
-            if max(place - before, after - place) > QUIET_RUN or place - cuts[-1] >= QUIET_FLIGHTS:
-                cuts.append(place)
-        if len(cuts) == 1:
+        places = clear_places(block.model, block.plan) if self.effort.rules.blocks else []
+        cuts = choose_cuts([place for place in places if block.start + place not in self.joints], size)
+        if len(cuts) == 2:
             return [block]
         parts = []
-        for first, last in pairwise([*cuts, size]):
+        for first, last in pairwise(cuts):
             model = self._part(block.start + first, block.start + last)
-            plan = timed(model, block.plan.order[first:last] - first)
+            plan = timed(model, block.plan.order[first:last] - first, block.plan.runways[first:last])
             part = Block(block.start + first, model, plan, block.is_last and last == size)
             if block.prices is not None and last - first > QUIET_FLIGHTS:
                 part.prices, part.steps = block.prices[first:last].copy(), max(block.steps - 1, 1)
@@ -165,3 +152,30 @@ class Blocks:
 
     def _part(self, start: int, end: int) -> Model:
         return with_flights(self.model, self.model.flights[start:end])
+
+
+def clear_places(model: Model, plan: Plan) -> list[int]:
+    """The places in the plan before which all who have gone hold back nobody."""
+    clear = np.zeros(len(plan.order), np.bool_)
+    mark_clear_runways(model, plan.order, plan.runways, plan.times, clear)
+    return np.flatnonzero(clear).tolist()
+
+
+def choose_cuts(places: list[int], size: int) -> list[int]:
+    """0, those of the clear `places` that are worth a cut, and `size`."""
+    cuts = [0]
+    for (before, place), (_, after) in pairwise(pairwise([0, *places, size])):
+        if max(place - before, after - place) > QUIET_RUN or place - cuts[-1] >= QUIET_FLIGHTS:
+            cuts.append(place)
+    return [*cuts, size]
+
+
+def _turns(block: Block) -> Array:
+    """The block's order, as places in the whole model, and its runways."""
+    return np.array([block.plan.order + block.start, block.plan.runways])
+
+
+def _in_turn(model: Model, blocks: list[Block]) -> Plan:
+    """The blocks' plans one after another, in a model of just their flights."""
+    order, runways = np.concatenate(list(map(_turns, blocks)), 1)
+    return timed(model, order - blocks[0].start, runways)
