@@ -9,7 +9,7 @@ from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
 from sequencing.models import Token
-from sequencing.services import accounts, audit
+from sequencing.services import audit, tokens
 
 
 class BearerAuthentication(BaseAuthentication):
@@ -19,12 +19,12 @@ class BearerAuthentication(BaseAuthentication):
             return None
         if scheme.lower() != "bearer":
             raise AuthenticationFailed("Send the header as `Authorization: Bearer TOKEN`.")
-        token = accounts.find_token(secret.strip())
+        token = tokens.find(secret.strip())
         if token is None or not token.user.is_active:
             raise AuthenticationFailed("The token is not known.")
         if token.revoked_at or token.expired:
             raise AuthenticationFailed(f"The token has {'been revoked' if token.revoked_at else 'expired'}.")
-        accounts.note_use(token)
+        tokens.note_use(token)
         audit.act_for_request(token.user)
         return token.user, token
 
@@ -44,3 +44,10 @@ class AdminsWrite(BasePermission):
             if view.action not in view.staff_actions:
                 view.viewer.require_admin()
         return True
+
+
+class AdminsOnly(AdminsWrite):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if allowed := super().has_permission(request, view):
+            view.viewer.require_admin()
+        return allowed

@@ -4,7 +4,7 @@ from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
-from sequencing.api import priorities, reference, runs, scenarios
+from sequencing.api import audit, people, priorities, reference, runs, scenarios
 
 app_name = "api"
 IN_SCENARIO = "scenarios/<int:scenario_id>/"
@@ -21,10 +21,17 @@ router.register("solve", runs.SolveView, "solve")
 router.register("airlines", reference.AirlineView, "airline")
 router.register("profiles", reference.ProfileView, "profile")
 router.register("aircraft-types", reference.AircraftTypeView, "aircraft-type")
+router.register("users", people.UserView, "user")
+router.register("invitations", people.InvitationView, "invitation")
+router.register("tokens", people.TokenView, "token")
+router.register("audit", audit.AuditView, "audit")
 
 urlpatterns = [
     *router.urls,
     path(IN_SCENARIO + "published/", runs.PublishedView.as_view({"get": "retrieve"}), name="published"),
+    path(
+        "token-life/", people.TokenLifeView.as_view({"get": "retrieve", "put": "update"}), name="token-life"
+    ),
     path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="schema"),
     path("docs/", login_not_required(TemplateView.as_view(template_name="api_docs.html")), name="docs"),
 ]

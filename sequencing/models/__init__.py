@@ -1,4 +1,4 @@
-from sequencing.models.accounts import Airline, Token
+from sequencing.models.accounts import Airline, Invitation, Token, TokenPolicy
 from sequencing.models.audit import AuditEntry
 from sequencing.models.budgets import Budget, BudgetEvent
 from sequencing.models.imports import Receipt, SavedMapping, Upload
@@ -14,6 +14,7 @@ __all__ = [
     "BudgetEvent",
     "Closure",
     "Flight",
+    "Invitation",
     "Profile",
     "Receipt",
     "Run",
@@ -23,6 +24,7 @@ __all__ = [
     "Scenario",
     "State",
     "Token",
+    "TokenPolicy",
     "Upload",
     "Worker",
 ]

@@ -1,10 +1,13 @@
-"""Airlines and API tokens. Users are Django's own, and `is_staff` marks an airport admin."""
+"""Airlines, API tokens and invitations. Users are Django's own, and `is_staff` marks an airport admin."""
 
 from django.contrib.auth.models import User
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
 from sequencing.runway.flights import TEXT_LENGTH
+
+MOST_TOKEN_DAYS = 3650
 
 
 class Airline(models.Model):
@@ -40,3 +43,29 @@ class Token(models.Model):
     @property
     def expired(self) -> bool:
         return self.expires_at is not None and self.expires_at <= timezone.now()
+
+    @property
+    def works(self) -> bool:
+        return not (self.revoked_at or self.expired)
+
+
+class TokenPolicy(models.Model):
+    """There is at most one row."""
+
+    longest_days = models.PositiveSmallIntegerField(
+        null=True, blank=True, validators=[MinValueValidator(1), MaxValueValidator(MOST_TOKEN_DAYS)]
+    )
+
+    def __str__(self) -> str:
+        return f"Tokens live {self.longest_days or 'any number of'} days"
+
+
+class Invitation(models.Model):
+    """A link at which a new user chooses a password. The row goes when the link is used or withdrawn."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="invitations")
+    digest = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Invitation {self.pk}"

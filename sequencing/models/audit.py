@@ -40,6 +40,10 @@ def _refuse(*_: Any, **__: Any) -> NoReturn:
 
 
 class Entries(models.QuerySet):
+    def of_action(self, action: str) -> "Entries":
+        """Such as "flight.changed", or "flight" for all that became of flights."""
+        return self.filter(action=action) if "." in action else self.filter(action__startswith=f"{action}.")
+
     def update(self, **values: Any) -> NoReturn:
         _refuse()
 

@@ -1,24 +1,29 @@
-"""Airlines, users and API tokens."""
+"""Airlines and users."""
 
-import hashlib
 import secrets
-from datetime import datetime, timedelta
 from typing import Any
 
 from axes.utils import reset as lift_lockout
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
+from django.contrib.sessions.models import Session
 from django.db import transaction
 from django.utils import timezone
 
 from sequencing.core.errors import Conflict, Refused
-from sequencing.models import Airline, Token
+from sequencing.models import Airline
 from sequencing.runway.flights import airline_code
+from sequencing.services import audit, tokens
 from sequencing.services.locking import assign
 
-TOKEN_PREFIX = "rsq_"
 # No letters that look alike, since these are read out and typed in.
 PASSWORD_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
-USE_NOTED_EVERY = timedelta(minutes=5)
+
+create_token = tokens.create
+
+
+def _airline_facts(airline: Airline) -> dict[str, Any]:
+    return {"name": airline.name, "staff": sorted(airline.staff.values_list("username", flat=True))}
 
 
 @transaction.atomic
@@ -29,10 +34,15 @@ def save_airline(airline: Airline, values: dict[str, Any]) -> Airline:
         raise Refused(
             "The code cannot be changed." if airline.pk else "Give a code of letters or digits.", "code"
         )
+    before = _airline_facts(airline) if airline.pk else None
     assign(airline, {"code": code, "name": values.get("name", airline.name)})
     airline.save()
     if "staff" in values:
         airline.staff.set(values["staff"])
+    if before:
+        audit.record_change("airline.changed", None, code, before, _airline_facts(airline))
+    else:
+        audit.record("airline.added", subject=code, after=_airline_facts(airline))
     return airline
 
 
@@ -40,6 +50,7 @@ def save_airline(airline: Airline, values: dict[str, Any]) -> Airline:
 def delete_airline(airline: Airline) -> None:
     if flight := airline.flights.select_related("scenario").first():
         raise Conflict(f"{airline.code} has flights in “{flight.scenario.name}”.")
+    audit.record("airline.deleted", subject=airline.code, before=_airline_facts(airline))
     airline.delete()
 
 
@@ -54,55 +65,81 @@ def create_user(values: dict[str, Any]) -> tuple[User, str]:
     return save_user(user, values), password
 
 
+def facts_of(user: User) -> dict[str, Any]:
+    """All that `save_user` can change."""
+    return {
+        "username": user.username,
+        "name": user.get_full_name(),
+        "email": user.email,
+        "is_admin": user.is_staff,
+        "is_active": user.is_active,
+        "airlines": [airline.code for airline in user.airlines.all()] if user.pk else [],
+    }
+
+
 @transaction.atomic
 def save_user(user: User, values: dict[str, Any], by: User | None = None) -> User:
-    """`values` may hold username, is_admin, is_active and airlines."""
-    admin, active = values.get("is_admin", user.is_staff), values.get("is_active", user.is_active)
+    """`values` may hold any of `facts_of`, with `airlines` as rows."""
+    if not (new := user.pk is None):
+        # Else a password that was set a moment ago would be written over.
+        user.refresh_from_db(from_queryset=User.objects.select_for_update())
+    before = facts_of(user)
+    wanted = before | values
+    admin, active = wanted["is_admin"], wanted["is_active"]
     if user == by and not (admin and active):
         raise Refused("You cannot take away your own access. Ask another admin.", "is_admin")
     roles = {"is_staff": admin, "is_superuser": user.is_superuser and admin, "is_active": active}
-    assign(user, roles | {"username": values.get("username", user.username)})
+    names = {"first_name": values["name"], "last_name": ""} if "name" in values else {}
+    assign(user, roles | names | {"username": wanted["username"], "email": wanted["email"]})
     twin = User.objects.filter(username__iexact=user.username).exclude(pk=user.pk).first()
-    if twin and not User.objects.filter(pk=user.pk, username=user.username).exists():
+    if twin and (new or user.username != before["username"]):
         raise Refused(f"There is already a user named {twin.username}.", "username")
     user.save()
     if "airlines" in values:
         user.airlines.set(values["airlines"])
+    after = facts_of(user)
+    if new:
+        audit.record("user.added", subject=user.username, after=after)
+        return user
+    action = {(True, False): "deactivated", (False, True): "reactivated"}.get((before["is_active"], active))
+    audit.record_change(f"user.{action or 'changed'}", None, user.username, before, after)
+    if action:  # Also on return: the user may have been deactivated by other means.
+        _end_access(user)
+    elif before["email"] != after["email"]:
+        user.invitations.all().delete()  # They may have gone to the wrong person.
     return user
 
 
+def _end_access(user: User) -> None:
+    """For good, so that reactivating the user revives no old token, link or session."""
+    tokens.revoke(user.tokens.all())
+    user.invitations.all().delete()
+    sessions = Session.objects.filter(expire_date__gt=timezone.now()).iterator()
+    own = [session.pk for session in sessions if session.get_decoded().get(SESSION_KEY) == str(user.pk)]
+    Session.objects.filter(pk__in=own).delete()
+
+
+@transaction.atomic
 def reset_password(user: User) -> str:
-    """Also ends the user's sessions and lifts any lock-out."""
     password = _new_password()
     user.set_password(password)
     user.save(update_fields=["password"])
-    lift_lockout(username=user.username)
+    after_reset(user)
     return password
 
 
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
+@transaction.atomic
+def after_reset(user: User) -> None:
+    """Whoever had the old password may have made tokens with it. The new password itself ends sessions."""
+    audit.record("password.reset", subject=user.username)
+    tokens.revoke(user.tokens.all())
+    user.invitations.all().delete()
+    lift_lockout(username=user.username)
 
 
-def create_token(user: User, name: str, read_only: bool = False, expires_at: datetime | None = None) -> str:
-    """The token's text, which is not stored and cannot be shown again."""
-    secret = TOKEN_PREFIX + secrets.token_urlsafe(32)
-    user.tokens.create(
-        name=name, digest=_digest(secret), hint=secret[-4:], read_only=read_only, expires_at=expires_at
-    )
-    return secret
-
-
-def revoke_token(token: Token) -> None:
-    token.revoked_at = token.revoked_at or timezone.now()
-    token.save(update_fields=["revoked_at"])
-
-
-def find_token(secret: str) -> Token | None:
-    return Token.objects.select_related("user").filter(digest=_digest(secret)).first()
-
-
-def note_use(token: Token) -> None:
-    now = timezone.now()
-    if token.used_at is None or now - token.used_at > USE_NOTED_EVERY:
-        Token.objects.filter(pk=token.pk).update(used_at=now)
+@transaction.atomic
+def change_password(user: User, password: str) -> None:
+    """By the user, who has given the old one."""
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    audit.record("password.changed", subject=user.username)

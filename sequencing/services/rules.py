@@ -12,6 +12,7 @@ from sequencing.files import values as cells
 from sequencing.models import AircraftType, Flight, Profile, Scenario
 from sequencing.queries import selectors
 from sequencing.runway.separation import NoRule, Separations, table_name
+from sequencing.services import audit
 from sequencing.services.locking import assign, locked, outdate_runs
 
 
@@ -76,6 +77,7 @@ def create_profile(name: str, rules: dict[str, Any], slug: str = "") -> Profile:
     try:
         with transaction.atomic():
             profile.save()
+            audit.record("profile.created", subject=profile.slug, after={"name": profile.name})
     except IntegrityError:
         raise Conflict("A profile of that name has just been made.", "slug") from None
     return profile
@@ -83,6 +85,16 @@ def create_profile(name: str, rules: dict[str, Any], slug: str = "") -> Profile:
 
 def copy_profile(profile: Profile, name: str = "") -> Profile:
     return create_profile(name or f"{profile.name[:93]} (copy)", profile.separations.to_dict())
+
+
+def _facts(profile: Profile) -> dict[str, Any]:
+    """A value for each separation, so that the audit trail keeps only those that change."""
+    rules = profile.separations.to_dict()
+    wake, pairs = rules.pop("wake"), rules.pop("route_pairs", [])
+    for name, table in wake.items():
+        rules |= {f"{name}, {two} behind {one}": gap for one in table for two, gap in table[one].items()}
+    rules |= {f"route {pair['follower']} behind {pair['leader']}": pair["seconds"] for pair in pairs}
+    return rules | {"name": profile.name}
 
 
 def _require_own(profile: Profile) -> None:
@@ -93,9 +105,10 @@ def _require_own(profile: Profile) -> None:
 @transaction.atomic
 def update_profile(profile: Profile, name: str, rules: dict[str, Any]) -> Profile:
     _require_own(profile)
-    before = profile.rules
+    before, facts = profile.rules, _facts(profile)
     assign(profile, {"name": name, "rules": _tidied(rules)})
     profile.save()
+    audit.record_change("profile.changed", None, profile.slug, facts, _facts(profile))
     if profile.rules != before:
         _recheck(profile.scenarios.all(), "classes")
     return profile
@@ -106,6 +119,7 @@ def delete_profile(profile: Profile) -> None:
     _require_own(profile)
     if user := profile.scenarios.first():
         raise Conflict(f"The scenario “{user.name}” uses this profile.")
+    audit.record("profile.deleted", subject=profile.slug, before={"name": profile.name})
     profile.delete()
 
 
@@ -126,6 +140,8 @@ def set_type(code: str, icao: str, recat: str) -> AircraftType:
     assign(row, {"code": code, "icao": icao, "recat": recat})
     row.save()
     if before != (icao, recat):
+        action = "aircraft_type.changed" if before else "aircraft_type.added"
+        audit.record(action, None, code, before._asdict() if before else None, {"icao": icao, "recat": recat})
         _recheck(_using_type(code), "code")
     return row
 
@@ -134,4 +150,9 @@ def set_type(code: str, icao: str, recat: str) -> AircraftType:
 def remove_type(row: AircraftType) -> None:
     """Remove an added type, or return an overridden one to its built-in classes."""
     row.delete()
+    built_in = selectors.types().get(row.code)
+    before, after = {"icao": row.icao, "recat": row.recat}, built_in._asdict() if built_in else None
+    audit.record(
+        "aircraft_type.restored" if built_in else "aircraft_type.removed", None, row.code, before, after
+    )
     _recheck(_using_type(row.code), "code")

@@ -3,7 +3,19 @@ from django.urls import path, register_converter
 from django.urls.converters import StringConverter
 
 from sequencing.files.writer import CONTENT_TYPES
-from sequencing.views import accounts, flights, home, imports, priorities, rules, runs, scenarios
+from sequencing.views import (
+    accounts,
+    audit,
+    flights,
+    home,
+    imports,
+    invitations,
+    priorities,
+    rules,
+    runs,
+    scenarios,
+    tokens,
+)
 
 
 class FileKind(StringConverter):
@@ -21,12 +33,16 @@ urlpatterns = [
     path("login/", accounts.Login.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("account/password/", accounts.password, name="password"),
-    path("account/tokens/", accounts.tokens, name="tokens"),
-    path("account/tokens/<int:pk>/revoke/", accounts.revoke_token, name="revoke-token"),
+    path("account/tokens/", tokens.token_list, name="tokens"),
+    path("account/tokens/<int:pk>/revoke/", tokens.revoke, name="revoke-token"),
+    path("account/tokens/life/", tokens.limit_life, name="token-life"),
+    path("invitation/<str:secret>/", invitations.accept, name="invitation"),
+    path("audit/", audit.trail, name="audit"),
     path("people/", accounts.people, name="people"),
     path("people/airlines/<str:code>/", accounts.airline, name="airline"),
-    path("people/users/new/", accounts.user, name="new-user"),
+    path("people/users/new/", invitations.invite, name="new-user"),
     path("people/users/<int:pk>/", accounts.user, name="user"),
+    path("people/users/<int:pk>/invite/", invitations.renew, name="renew-invitation"),
     path("profiles/", rules.profile_list, name="profiles"),
     path("profiles/<slug:slug>/", rules.profile, name="profile"),
     path("aircraft-types/", rules.aircraft_types, name="aircraft-types"),

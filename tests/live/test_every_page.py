@@ -67,6 +67,7 @@ def test_every_page(site, visit, window):
             "people/",
             "people/users/new/",
             "people/users/1/",
+            "audit/",
             "people/airlines/UAL/",
             "profiles/",
         ),

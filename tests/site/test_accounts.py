@@ -3,7 +3,6 @@ from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.test import Client
 
-from sequencing.models import Airline
 from tests.support import pages
 
 
@@ -12,15 +11,15 @@ def log_in(username, password):
 
 
 def test_an_admin_creates_an_airline_and_its_staff_who_change_their_password(admin):
-    client = pages(admin)
+    client, first = pages(admin), "the first phrase"
     client.post("/people/", {"code": "swr", "name": "Swiss"})
-    given = {"username": "ops", "is_active": "on", "airlines": Airline.objects.get(code="SWR").pk}
-    first = client.post("/people/users/new/", given).context["secret"]
+    [invited] = client.post("/people/users/new/", {"people": "ops, SWR"}).context["invited"]
+    Client().post(invited.link, {"new_password1": first, "new_password2": first})
     assert log_in("ops", first) == 302
     changed = {"old_password": first, "new_password1": "a longer phrase", "new_password2": "a longer phrase"}
     pages(User.objects.get(username="ops", airlines__code="SWR")).post("/account/password/", changed)
     assert (log_in("ops", first), log_in("ops", "a longer phrase")) == (200, 302)
-    assert "already exists" in client.post("/people/users/new/", given).text
+    assert "Has a login already" in client.post("/people/users/new/", {"people": "ops, SWR"}).text
 
 
 def test_repeated_failures_lock_out_one_name_until_an_admin_resets_it(admin, ual, dal):
@@ -33,7 +32,7 @@ def test_repeated_failures_lock_out_one_name_until_an_admin_resets_it(admin, ual
 
 
 def test_an_admin_cannot_lock_themself_out(admin):
-    reply = pages(admin).post(f"/people/users/{admin.pk}/", {"username": "boss", "is_active": "on"})
+    reply = pages(admin).post(f"/people/users/{admin.pk}/", {"username": "boss"})
     assert "cannot take away your own access" in reply.text
     assert User.objects.get().is_staff
 
@@ -63,5 +62,7 @@ def test_no_migration_is_missing(db):
 
 def test_form_errors_are_plain_sentences(admin, ual):
     assert "<p>Please enter a correct" in pages(None).post("/login/", {"username": "x", "password": "y"}).text
-    twin = pages(admin).post("/people/users/new/", {"username": ual.username.swapcase()})
+    twin = pages(admin).post(
+        f"/people/users/{admin.pk}/", {"is_admin": "on", "username": ual.username.swapcase()}
+    )
     assert f"<p>There is already a user named {ual.username}.</p>" in twin.text

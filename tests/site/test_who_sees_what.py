@@ -17,16 +17,31 @@ from sequencing.api import runs as run_views
 from sequencing.models import Airline, Token, Upload
 from sequencing.queries.access import Viewer
 from sequencing.reports.runs import Report
-from sequencing.services import accounts, budgets, flights, priorities, rules, runs, scenarios
+from sequencing.services import (
+    accounts,
+    budgets,
+    flights,
+    invitations,
+    priorities,
+    rules,
+    runs,
+    scenarios,
+    tokens,
+)
 from solver import Flight, Problem
 from tests.support import api, budget_of, finish, pages, save, solved
 
 ROLES = ("stranger", "other", "owner", "admin")
 ANYONE, USERS, OWNER, ADMIN = (set(ROLES[first:]) for first in range(4))
-OWNER_ALONE = {"owner"}
 S, P, R = "scenarios/{scenario}/", "scenarios/{scenario}/priorities/UAL/", "runs/{published}/"
 PAGES = {
-    "anyone": ["GET login/", "GET healthz", "GET api/v1/schema/", "GET api/v1/docs/"],
+    "anyone": [
+        "GET login/",
+        "GET healthz",
+        "GET api/v1/schema/",
+        "GET api/v1/docs/",
+        "GET POST invitation/{link}/",
+    ],
     "users": [
         *(
             "GET ",
@@ -52,8 +67,8 @@ PAGES = {
         f"POST {P}protect/{{flight}}/",
         f"GET {P}history/",
         "GET POST previews/{preview}/",
+        "POST account/tokens/{token}/revoke/",
     ],
-    "owner alone": ["POST account/tokens/{token}/revoke/"],
     "admin": [
         *(
             "GET POST people/",
@@ -61,6 +76,7 @@ PAGES = {
             "GET POST people/users/new/",
             "GET POST people/users/{user}/",
         ),
+        *("POST people/users/{user}/invite/", "POST account/tokens/life/", "GET audit/"),
         *(
             "GET profiles/",
             "GET POST profiles/{profile}/",
@@ -121,7 +137,7 @@ API = {
             )
         ),
         *(f"GET {R}compare/{{earlier}}/", "GET airlines/", "GET profiles/", "GET profiles/{profile}/"),
-        *("GET aircraft-types/", "GET aircraft-types/ZZZZ/"),
+        *("GET aircraft-types/", "GET aircraft-types/ZZZZ/", "GET tokens/", "GET token-life/"),
     ],
     "owner": [
         *(
@@ -134,6 +150,7 @@ API = {
         *(
             f"GET {P}history/",
             "GET airlines/UAL/",
+            "DELETE tokens/{token}/",
             "GET runs/{problem}/",
             "POST runs/{problem}/cancel/",
             "POST runs/{preview}/cancel/",
@@ -175,6 +192,7 @@ API = {
             "PUT PATCH DELETE profiles/{profile}/",
         ),
         *("POST profiles/{profile}/copy/", "PUT DELETE aircraft-types/ZZZZ/"),
+        *("GET audit/", "GET users/", "GET PATCH users/{user}/", "POST invitations/", "PUT token-life/"),
         *(
             f"GET scenarios/{{draft}}/{tail}"
             for tail in ("", "flights/", "closures/", "budgets/", "priorities/UAL/", "runs/", "export/")
@@ -186,7 +204,7 @@ API = {
         ),
     ],
 }
-ALLOWED = {"anyone": ANYONE, "users": USERS, "owner": OWNER, "owner alone": OWNER_ALONE, "admin": ADMIN}
+ALLOWED = {"anyone": ANYONE, "users": USERS, "owner": OWNER, "admin": ADMIN}
 
 
 def requests_in(table, prefix):
@@ -242,7 +260,8 @@ def world(morning, admin, ual, dal):
     }
     secrets = re.compile(r"(?<![\w.,:-])(" + "|".join(spellings) + r")(?![\w,]\d|\w)|1\.3719|Secret")
     names = {name: row.pk for name, row in ids.items()} | {
-        "profile": rules.copy_profile(morning.profile).slug
+        "profile": rules.copy_profile(morning.profile).slug,
+        "link": invitations.invite("desk, AAL")[0].secret,
     }
     return SimpleNamespace(
         names=names, secrets=secrets, users=dict(zip(ROLES, (None, dal, ual, admin), strict=True))
@@ -363,7 +382,7 @@ def test_read_only_expired_and_revoked_tokens(world):
     admin = world.users["admin"]
     reader, expired = api(admin, read_only=True), api(admin, expires_at=timezone.now() - timedelta(seconds=1))
     revoked = api(admin)
-    accounts.revoke_token(Token.objects.first())
+    tokens.revoke(Token.objects.filter(pk=Token.objects.first().pk))
     disabled = api(world.users["owner"])
     accounts.save_user(world.users["owner"], {"is_active": False})
     for method, path, _ in requests_in(API, "/api/v1/"):

@@ -6,8 +6,10 @@ from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandError
 from django.utils import timezone
 
+from sequencing.core.errors import Refused
 from sequencing.management.starting import migrate
-from sequencing.services import accounts
+from sequencing.models.accounts import MOST_TOKEN_DAYS
+from sequencing.services import tokens
 
 
 class Command(BaseCommand):
@@ -22,11 +24,16 @@ class Command(BaseCommand):
     def handle(
         self, *_: Any, username: str, name: str, read_only: bool, days: int | None, **options: Any
     ) -> None:
-        if days is not None and not 1 <= days <= 3650:
-            raise CommandError("--days must be 1 to 3650.")
+        if days is not None and not 1 <= days <= MOST_TOKEN_DAYS:
+            raise CommandError(f"--days must be 1 to {MOST_TOKEN_DAYS}.")
         migrate()
         user = User.objects.filter(username=username, is_active=True).first()
         if user is None:
             raise CommandError(f"There is no active user named {username!r}.")
         expiry = timezone.now() + timedelta(days) if days else None
-        self.stdout.write(accounts.create_token(user, name[:100], read_only, expiry))
+        try:
+            self.stdout.write(tokens.create(user, name[:100], read_only, expiry))
+        except Refused as refusal:
+            raise CommandError(refusal.message) from None
+        if not days and (longest := tokens.longest_days()):
+            self.stderr.write(f"It expires in {longest:,} days, the longest that the airport allows.")

@@ -14,7 +14,11 @@ class Command(flush.Command):
         if TABLE not in connection.introspection.table_names():
             super().handle(**options)
             return
+        # Asked here, so that no lock is held while the question waits.
+        if options["interactive"] and input("This destroys all data. Type 'yes' to go on: ") != "yes":
+            self.stdout.write("Flush cancelled.")
+            return
         with transaction.atomic(connection.alias):
             set_sealed(connection, False)
-            super().handle(**options)
+            super().handle(**options | {"interactive": False})
             set_sealed(connection, True)
