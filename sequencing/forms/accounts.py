@@ -64,7 +64,7 @@ class TokenForm(Form):
 
     def __init__(self, data: Any, longest: int | None) -> None:
         super().__init__(data, initial={"days": min(USUAL_TOKEN_DAYS, longest or USUAL_TOKEN_DAYS)})
-        self.fields["days"].label = f"Days valid ({f'at most {longest:,}' if longest else 'empty: for ever'})"
+        self.fields["days"].label = f"Days ({f'at most {longest:,}' if longest else 'empty: for ever'})"
 
 
 class TokenLifeForm(Form):

@@ -137,9 +137,9 @@ def sql(statement):
         cursor.execute(statement)
 
 
-@pytest.mark.django_db(transaction=True)
-def test_nobody_can_edit_an_entry_even_after_a_flush():
-    call_command("flush", interactive=False)
+def test_nobody_can_edit_an_entry_even_after_a_flush(db):
+    audit.record("airline.added", subject="AAL")
+    call_command("flush", interactive=False, inhibit_post_migrate=True)
     audit.record("airline.added", subject="UAL")
     entry = AuditEntry.objects.get()
     attempts = [
