@@ -8,10 +8,12 @@ RUN := $(UV) run --frozen
 demo: $(UV)
 	$(RUN) --no-dev runwayseq demo $(if $(PORT),--port $(PORT))
 
-test: CHOSEN = -m "not slow"
+# The slow tests spend much of their time waiting, so more of them than there are cores can run at once.
+test: CHOSEN = -n auto --maxprocesses 4 -m "not slow"
+test-all: CHOSEN = -n 4
 test test-all: $(UV)
 	$(RUN) python -c "import solver; solver.prepare()"
-	$(RUN) pytest -n 3 --dist worksteal $(CHOSEN) $(ARGS)
+	$(RUN) pytest --dist worksteal $(CHOSEN) $(ARGS)
 
 lint: export RUNWAYSEQ_DATA_DIR = .venv/lint-data
 lint: $(UV)

@@ -46,19 +46,30 @@ def end(process: subprocess.Popen, how: int = signal.SIGKILL) -> None:
     process.wait()
 
 
+def end_group(process: subprocess.Popen) -> None:
+    """Kill a site's process together with its children, as a power cut would."""
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    end(process)
+
+
+def children_of(pid: int) -> list[int]:
+    return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
+
 def peak_megabytes(pid: int) -> float:
     return int(re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
 
 
 class Redis:
-    def __init__(self) -> None:
-        self.port = free_port()
+    def __init__(self, *options: str) -> None:
+        self.port, self.options = free_port(), options
         self.url = f"redis://127.0.0.1:{self.port}/0"
         self.start()
 
     def start(self) -> None:
         command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
-        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        self.process = subprocess.Popen([*command, *self.options], stdout=subprocess.DEVNULL)
         eventually(lambda: socket.create_connection(("127.0.0.1", self.port)).close() is None)  # type: ignore[func-returns-value]
 
     def stop(self) -> None:
@@ -72,8 +83,8 @@ def postgres_folder() -> Path | None:
 
 
 class Postgres:
-    def __init__(self) -> None:
-        self.port, self.data = free_port(), tempfile.mkdtemp(prefix="runwayseq-pg-")
+    def __init__(self, *options: str) -> None:
+        self.port, self.data, self.options = free_port(), tempfile.mkdtemp(prefix="runwayseq-pg-"), options
         self.url = f"postgres://postgres@127.0.0.1:{self.port}/postgres"
         self.user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
         if self.user:
@@ -88,12 +99,14 @@ class Postgres:
         )
 
     def start(self) -> None:
-        self.process = self._run("postgres", "-p", str(self.port), "-h", "127.0.0.1", "-k", self.data)
+        place = ["-p", str(self.port), "-h", "127.0.0.1", "-k", self.data]
+        self.process = self._run("postgres", *place, *self.options)
         eventually(lambda: self.query("SELECT 1"))
 
     def query(self, sql: str) -> list[Any]:
         with psycopg.connect(self.url, autocommit=True) as connection:
-            return connection.execute(sql.encode()).fetchall()
+            cursor = connection.execute(sql.encode())
+            return cursor.fetchall() if cursor.description else []
 
     def stop(self) -> None:
         end(self.process, signal.SIGINT)
@@ -157,35 +170,51 @@ print(json.dumps(made))
 class Site:
     """`runwayseq serve` and any workers, on a data folder of their own. Everything logs to one file."""
 
-    def __init__(self, folder: Path, **settings: str) -> None:
-        self.port, self.log = free_port(), folder / "log.txt"
+    def __init__(self, folder: Path, source: Path = ROOT, **settings: str) -> None:
+        self.port, self.log, self.source = free_port(), folder / "log.txt", source
         self.url = f"http://127.0.0.1:{self.port}"
-        own = ("RUNWAYSEQ_", "DATABASE_URL", "REDIS_URL", "DJANGO_")
+        own = ("RUNWAYSEQ_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL", "DJANGO_")
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(own)}
-        self.env |= {"RUNWAYSEQ_DATA_DIR": str(folder), **settings}
+        self.env |= {"RUNWAYSEQ_DATA_DIR": str(folder), "TMPDIR": str(folder), **settings}
         self.processes: list[subprocess.Popen] = []
         self.sessions: dict[str, str] = {}
 
+    def launch(self, arguments: tuple[str, ...], output: Path, errors: Path) -> subprocess.Popen:
+        with output.open("ab") as out, errors.open("ab") as err:
+            return subprocess.Popen(
+                [*COMMAND, *arguments], env=self.env, cwd=self.source, stdout=out, stderr=err, process_group=0
+            )
+
     def run(self, *arguments: str) -> str:
-        done = subprocess.run([*COMMAND, *arguments], env=self.env, cwd=ROOT, capture_output=True, text=True)
-        if done.returncode:
-            raise RuntimeError(done.stderr)
-        return done.stdout
+        with tempfile.TemporaryDirectory() as folder:
+            output, errors = Path(folder, "output"), Path(folder, "errors")
+            self.processes.append(process := self.launch(arguments, output, errors))
+            if process.wait(300):
+                raise RuntimeError(errors.read_text())
+            self.processes.remove(process)
+            return output.read_text()
 
     def spawn(self, *arguments: str) -> subprocess.Popen:
-        with self.log.open("ab") as log:
-            process = subprocess.Popen([*COMMAND, *arguments], env=self.env, cwd=ROOT, stdout=log, stderr=log)
-        self.processes.append(process)
+        self.log.touch()
+        self.processes.append(process := self.launch(arguments, self.log, self.log))
         return process
 
     def serve(self) -> None:
         self.server = self.spawn("serve", "--port", str(self.port))
-        eventually(self.health, 180, "the server's start")
+
+        def ready() -> bool:
+            if self.server.poll() is not None:
+                raise RuntimeError(self.log.read_text())
+            return bool(self.health()["worker"] or self.env.get("REDIS_URL"))
+
+        eventually(ready, 180, "the server's start")
 
     def start_worker(self) -> subprocess.Popen:
-        ready = self.log.read_text().count("is ready for") + 4
-        worker = self.spawn("worker")
-        eventually(lambda: self.log.read_text().count("is ready for") >= ready, 180, "the worker's start")
+        def count() -> int:
+            return len(re.findall("is ready for (?:solves|previews)", self.log.read_text()))
+
+        ready, worker = count() + 2, self.spawn("worker")
+        eventually(lambda: count() >= ready and self.health()["worker"], 180, "the worker's start")
         return worker
 
     def health(self) -> dict[str, Any]:
@@ -199,4 +228,4 @@ class Site:
 
     def stop(self) -> None:
         for process in self.processes:
-            end(process)
+            end_group(process)

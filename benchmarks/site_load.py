@@ -22,6 +22,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks import traffic
 from benchmarks.processes import (
     BROWSER_FLAGS,
+    ROOT,
     Client,
     Postgres,
     Redis,
@@ -55,7 +56,7 @@ def running(postgres: bool = False, workers: int = 0) -> Iterator[tuple[Site, Re
         if workers:
             stack.callback((redis := Redis()).stop)
             settings["REDIS_URL"] = redis.url
-        site = Site(Path(stack.enter_context(tempfile.TemporaryDirectory())), **settings)
+        site = Site(Path(stack.enter_context(tempfile.TemporaryDirectory())), ROOT, **settings)
         stack.callback(site.stop)
         site.serve()
         for _ in range(workers):

@@ -17,14 +17,14 @@ DATA_DIR = environment.data_folder(env.str("RUNWAYSEQ_DATA_DIR", ""))
 DEBUG = env.bool("RUNWAYSEQ_DEBUG", False)
 SECRET_KEY = env.str("RUNWAYSEQ_SECRET_KEY", "") or environment.stored_secret(DATA_DIR)
 ALLOWED_HOSTS = [*map(str.strip, env.list("RUNWAYSEQ_HOSTS", default=[])), "localhost", "127.0.0.1", "[::1]"]
-TRUSTED_PROXY = env.str("RUNWAYSEQ_TRUSTED_PROXY", "")
+TRUSTED_PROXIES = environment.proxies(env.str("RUNWAYSEQ_TRUSTED_PROXY", ""))
 if env.bool("RUNWAYSEQ_HTTPS", False):
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 DATABASES = {"default": environment.database(env.str("DATABASE_URL", ""), DATA_DIR)}
+DATABASE_WAIT_SECONDS = environment.number("RUNWAYSEQ_DATABASE_WAIT_SECONDS", 20, least=1)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = environment.redis_url(env.str("REDIS_URL", ""))
 MAIL_IS_SET_UP = bool(env.str("EMAIL_URL", ""))
@@ -34,11 +34,13 @@ DEFAULT_FROM_EMAIL = (
     env.str("RUNWAYSEQ_MAIL_FROM", "") or f"runwayseq@{ALLOWED_HOSTS[0].lstrip('.*') or 'localhost'}"
 )
 CELERY_APP = "runwayseq_site.celery.app"
-SERVER_THREADS = 16
+SERVER_PROCESSES = environment.number("RUNWAYSEQ_PROCESSES", 0, most=64)
+WORKER_SILENCE_SECONDS = environment.number("RUNWAYSEQ_WORKER_SILENCE_SECONDS", 10, least=2, most=3600)
+KEEP_RUNS_DAYS = environment.number("RUNWAYSEQ_KEEP_RUNS_DAYS", 0, most=36_500)
 # For each user, in a minute.
 RATE_LIMITS = {
-    "solves": env.int("RUNWAYSEQ_SOLVES_A_MINUTE", 120),
-    "previews": env.int("RUNWAYSEQ_PREVIEWS_A_MINUTE", 120),
+    "solves": environment.number("RUNWAYSEQ_SOLVES_A_MINUTE", 120),
+    "previews": environment.number("RUNWAYSEQ_PREVIEWS_A_MINUTE", 120),
 }
 
 INSTALLED_APPS = [
@@ -56,6 +58,9 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "sequencing.api.probes.Probes",
+    "sequencing.web.metrics.Counting",
+    "sequencing.web.proxies.Proxies",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "sequencing.web.middleware.Guard",
@@ -108,6 +113,7 @@ AUTH_PASSWORD_VALIDATORS = [
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AXES_DISABLE_ACCESS_LOG = True
@@ -155,7 +161,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
-        "sequencing": {"level": env.str("RUNWAYSEQ_LOG_LEVEL", "INFO").upper()},
-        "waitress.queue": {"level": "ERROR"},
+        "sequencing": {"level": environment.log_level(env.str("RUNWAYSEQ_LOG_LEVEL", ""))},
+        "uvicorn": {"level": "ERROR"},
     },
 }

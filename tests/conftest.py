@@ -1,8 +1,11 @@
 import pytest
+from django.apps import apps
 from django.contrib.auth.models import User
+from django.core import serializers
+from django.db import connection
 
 from sequencing.demo.loading import shut_morning
-from sequencing.models import Airline
+from sequencing.models import Airline, Profile
 from tests.support import ROOT, scenario_from
 
 SMALL = """callsign,aircraft_type,route,ready
@@ -19,6 +22,31 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(ROOT / "tests/live"):
             item.add_marker(pytest.mark.slow)
+        if uses_the_database(item) or (
+            "template" in item.fixturenames and "postgres" not in item.fixturenames
+        ):
+            item.add_marker(pytest.mark.either_database)
+
+
+def uses_the_database(item):
+    return {"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    """The rows that the migrations make."""
+    with django_db_blocker.unblock():
+        models = apps.get_app_config("sequencing").get_models()
+        return serializers.serialize("json", [row for model in models for row in model.objects.all()])
+
+
+@pytest.fixture(autouse=True)
+def _built_in_rows(request):
+    """A test that commits empties the database as it ends, and any test may be the next."""
+    if uses_the_database(request.node):
+        request.getfixturevalue("db")
+        if not Profile.objects.exists():
+            connection.creation.deserialize_db_from_string(request.getfixturevalue("django_db_setup"))
 
 
 def staff_of(code):

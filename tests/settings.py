@@ -10,14 +10,16 @@ for name in [name for name in os.environ if name.startswith("RUNWAYSEQ_")]:
 folder = os.environ["RUNWAYSEQ_DATA_DIR"] = tempfile.mkdtemp(prefix="runwayseq-tests-")
 atexit.register(shutil.rmtree, folder, ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
-os.environ["REDIS_URL"] = ""
+os.environ["REDIS_URL"] = os.environ["EMAIL_URL"] = ""
 
 from runwayseq_site.settings import *  # noqa: E402, F403
 from runwayseq_site.settings import DATABASES  # noqa: E402
 
 # SQLite in memory locks in another way than the file that production uses.
 DATABASES["default"]["TEST"] = {
-    "NAME": "test_runwayseq" if os.environ["DATABASE_URL"] else f"{folder}/test.sqlite3"
+    "NAME": f"test_runwayseq_{os.getpid()}" if os.environ["DATABASE_URL"] else f"{folder}/test.sqlite3"
 }
+if not os.environ["DATABASE_URL"]:
+    DATABASES["default"]["OPTIONS"]["init_command"] += ";PRAGMA synchronous=OFF"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True

@@ -1,7 +1,8 @@
-"""Letting only a few requests of this process work at once.
+"""Letting only a few requests of this process work at once, under a WSGI server.
 
 Python runs one thread at a time, so more would not finish sooner. They would only starve the request that
 holds a scenario's lock, and the server's own worker, for both of which the others are waiting.
+`runwayseq serve` does the same without threads, in sequencing/web/gateway.py.
 """
 
 import threading

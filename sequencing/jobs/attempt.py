@@ -9,14 +9,14 @@ from typing import Any
 
 from django.db import Error as DatabaseError
 from django.db import close_old_connections, connection
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from sequencing.core.errors import Refused
 from sequencing.jobs import solving
 from sequencing.models import Run, RunState
 from sequencing.models.runs import gap_of
-from sequencing.queues import waiting
+from sequencing.queues import health, waiting
 from sequencing.services.locking import locked
 from sequencing.services.runs import take_snapshot
 from solver import ProblemError, Progress
@@ -27,26 +27,44 @@ BEAT_SECONDS = 0.25
 STORE_FOR_SECONDS = 30
 BUG = "The solver met an error of its own. The worker's log has the details."
 
+# This process's claims, and whether it has stopped making them.
+_claims: set[uuid.UUID] = set()
+_claiming = threading.Lock()
+_leaving = threading.Event()
+
 
 def attempt(run_id: int) -> None:
+    claim = uuid.uuid4()
     try:
         if not connection.in_atomic_block:
             close_old_connections()
-        claim = uuid.uuid4()
-        due = Run.objects.filter(Q(due_at=None) | Q(due_at__lte=Now()), pk=run_id, state=RunState.QUEUED)
-        if due.update(
-            state=RunState.RUNNING,
-            claim=claim,
-            attempts=F("attempts") + 1,
-            heartbeat_at=Now(),
-            started_at=Now(),
-        ):
+        if _claim(run_id, claim):
             _Attempt(Run.objects.filter(pk=run_id, claim=claim, state=RunState.RUNNING), run_id).make()
     except DatabaseError as error:
         log.warning(
             "Run %s is left to the sweeper, since the database failed (%s)", run_id, type(error).__name__
         )
         connection.close()
+    finally:
+        _claims.discard(claim)
+
+
+def _claim(run_id: int, claim: uuid.UUID) -> bool:
+    due = health.due_runs().filter(pk=run_id)
+    begun = {"attempts": F("attempts") + 1, "heartbeat_at": Now(), "started_at": Now()}
+    with _claiming:
+        _claims.add(claim)
+        return not _leaving.is_set() and bool(due.update(state=RunState.RUNNING, claim=claim, **begun))
+
+
+def hand_back() -> None:
+    """Queue this process's runs again as it stops. That is no fault of theirs, so it costs no attempt."""
+    with _claiming:
+        _leaving.set()
+        if claims := list(_claims):
+            Run.objects.filter(claim__in=claims, state=RunState.RUNNING).update(
+                state=RunState.QUEUED, claim=None, progress=None, sent_at=None, attempts=F("attempts") - 1
+            )
 
 
 class _Attempt:
@@ -70,7 +88,7 @@ class _Attempt:
             result["state"] if result and stored else "dropped, as it was cancelled, deleted or taken over"
         )
         log.info("Run %s %s after %.2f s", self.run_id, ending, monotonic() - self.began)
-        waiting.announce(self.run_id)
+        waiting.announce()
 
     def _solve(self) -> dict[str, Any] | None:
         try:

@@ -1,12 +1,10 @@
 """The threads that run beside a server or a worker."""
 
 import atexit
-import gc
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import partial
 from time import sleep
 
 from django.conf import settings
@@ -14,15 +12,18 @@ from django.db import Error as DatabaseError
 from django.db import connection
 
 import solver
-from sequencing.jobs import sweeper
+from sequencing.core.memory import spare_loaded_code
+from sequencing.jobs import attempt, clean_up, sweeper
 from sequencing.jobs.tasks import plan_live, solve_run
 from sequencing.models.runs import LANES, LIVE
-from sequencing.queues import health, local
+from sequencing.queues import health, local, pace
 
 log = logging.getLogger(__name__)
 
-SWEEP_EVERY_SECONDS = 1
+LIVE_EVERY_SECONDS = 1
 TIDY_EVERY_SECONDS = 300
+
+_signing = threading.Lock()
 
 
 def repeat(name: str, seconds: float, step: Callable[[], None]) -> None:
@@ -51,44 +52,47 @@ def repeat(name: str, seconds: float, step: Callable[[], None]) -> None:
 
 
 def start_sweeping() -> None:
-    repeat("sweeper", SWEEP_EVERY_SECONDS, sweeper.sweep)
-    repeat("sweeper of live days", SWEEP_EVERY_SECONDS, sweeper.sweep_live)
+    repeat("sweeper", pace.SWEEP_EVERY.total_seconds(), sweeper.Sweeper().sweep)
+    repeat("sweeper of live days", LIVE_EVERY_SECONDS, sweeper.sweep_live)
     repeat("clean-up", TIDY_EVERY_SECONDS, _tidy)
 
 
 def _tidy() -> None:
-    sweeper.tidy()
+    clean_up.tidy()
     connection.close()
 
 
 def start_signing_in(lane: str) -> None:
-    repeat(f"{lane} heartbeat", health.SIGN_EVERY_SECONDS, partial(health.sign_in, lane))
+    def sign_in() -> None:
+        with _signing:
+            health.sign_in(lane)
 
-    @atexit.register
-    def sign_out() -> None:
-        with suppress(DatabaseError):
+    repeat(f"{lane} heartbeat", pace.SIGN_EVERY.total_seconds(), sign_in)
+
+
+def start_working(lane: str) -> None:
+    """With no Redis, a thread runs the same task as a Celery worker would."""
+    task = plan_live if lane == LIVE else solve_run
+    queue = local.queues[lane] = local.Queue()
+    repeat(f"{lane} worker", 0, lambda: task(queue.get()))
+
+
+def leave(lanes: Iterable[str]) -> None:
+    """The last act of a process that stops in good order. If it fails, the sweeper finds out by itself."""
+    _signing.acquire(timeout=1)
+    with suppress(DatabaseError):
+        attempt.hand_back()
+        for lane in lanes:
             health.sign_out(lane)
 
 
-def spare_loaded_code() -> None:
-    """Call once all is loaded. Else large pages pause to search all of Numba and Django for garbage."""
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(20_000)
-
-
 def start_in_server() -> None:
-    """With no Redis, each lane gets a thread that runs the same task as a Celery worker would."""
+    """For a WSGI server, whose processes are not ours to arrange."""
     if not settings.REDIS_URL:
         solver.prepare(log.info)
         for lane in LANES:
-            repeat(f"{lane} worker", 0, partial(_work, lane))
+            start_working(lane)
             start_signing_in(lane)
-        local.has_workers.set()
+        atexit.register(leave, LANES)
     spare_loaded_code()
     start_sweeping()
-
-
-def _work(lane: str) -> None:
-    task = plan_live if lane == LIVE else solve_run
-    task(local.queues[lane].get())

@@ -2,13 +2,14 @@
 
 from django.contrib.auth.models import User
 from django.db import models
-from django.utils import timezone
+from django.db.models.functions import Now
 
 from sequencing.models.accounts import Airline
 from sequencing.models.scenarios import Scenario
 
 # Each lane has workers of its own, so that no kind of work waits behind another.
 SOLVES, PREVIEWS, PROBLEMS, LIVE = LANES = ("solves", "previews", "problems", "live")
+RUN_LANES = (SOLVES, PREVIEWS, PROBLEMS)
 BULKY = ("input", "output")
 
 
@@ -28,7 +29,10 @@ class RunState(models.TextChoices):
 
 
 UNFINISHED = (RunState.QUEUED, RunState.RUNNING)
-LANE_OF_KIND: dict[str, str] = {RunKind.PREVIEW: PREVIEWS, RunKind.PROBLEM: PROBLEMS}
+
+
+def lane_of(kind: str) -> str:
+    return PREVIEWS if kind == RunKind.PREVIEW else PROBLEMS if kind == RunKind.PROBLEM else SOLVES
 
 
 class RunManager(models.Manager["Run"]):
@@ -50,7 +54,7 @@ class Run(models.Model):
     priorities_revision = models.PositiveBigIntegerField(default=0)
 
     state = models.CharField(max_length=10, choices=RunState, default=RunState.QUEUED)
-    created_at = models.DateTimeField(default=timezone.now)
+    created_at = models.DateTimeField(db_default=Now())
     due_at = models.DateTimeField(null=True)  # an automatic run waits for the burst of saves to end
     sent_at = models.DateTimeField(null=True)
     claim = models.UUIDField(null=True)
@@ -81,6 +85,7 @@ class Run(models.Model):
             models.Index(fields=["scenario", "kind", "id"]),
             models.Index(fields=["user", "created_at"]),
             models.Index(fields=["kind", "created_at"]),
+            models.Index(fields=["finished_at"]),
         ]
         constraints = [models.UniqueConstraint(fields=["scenario", "number"], name="run_numbers_differ")]
 
@@ -89,7 +94,7 @@ class Run(models.Model):
 
     @property
     def lane(self) -> str:
-        return LANE_OF_KIND.get(self.kind, SOLVES)
+        return lane_of(self.kind)
 
     @property
     def unfinished(self) -> bool:

@@ -4,19 +4,20 @@ import os
 import socket
 from collections import Counter
 from dataclasses import dataclass
-from datetime import timedelta
 
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
-from sequencing.models import Run, RunState, Worker
-from sequencing.models.runs import LANES
-from sequencing.queues import broker
+from sequencing.core.database import waiting_at_most
+from sequencing.models import Run, RunKind, RunState, Worker
+from sequencing.models.runs import LANES, lane_of
+from sequencing.queues import broker, pace
 
-SIGN_EVERY_SECONDS = 2
-ALIVE_FOR = timedelta(seconds=7)
+# Sooner than most probes give up.
+CHECK_SECONDS = 2
 
 
 def _name(lane: str) -> str:
@@ -33,7 +34,13 @@ def sign_out(lane: str) -> None:
 
 
 def live_lanes() -> Counter[str]:
-    return Counter(Worker.objects.filter(seen_at__gt=Now() - ALIVE_FOR).values_list("lane", flat=True))
+    return Counter(Worker.objects.filter(seen_at__gt=Now() - pace.ALIVE_FOR).values_list("lane", flat=True))
+
+
+def due_runs(lane: str = "") -> QuerySet[Run]:
+    """The runs that wait for nothing but a worker."""
+    due = Run.objects.filter(Q(due_at=None) | Q(due_at__lte=Now()), state=RunState.QUEUED)
+    return due.filter(kind__in=[kind for kind in RunKind if lane_of(kind) == lane]) if lane else due
 
 
 @dataclass
@@ -55,7 +62,8 @@ class Health:
 def check() -> Health:
     redis = broker.takes_work() if settings.REDIS_URL else None
     try:
-        lanes, queued = live_lanes(), Run.objects.filter(state=RunState.QUEUED).count()
+        with waiting_at_most(CHECK_SECONDS):
+            lanes, queued = live_lanes(), Run.objects.filter(state=RunState.QUEUED).count()
     except DatabaseError:
         connection.close()
         return Health(False, redis, dict.fromkeys(LANES, 0), 0)
@@ -70,6 +78,6 @@ def waiting_for(run: Run, lanes: Counter[str]) -> str:
         return "Waiting: no worker is running. The run is kept, and starts when one is."
     if run.due_at and not run.sent_at:
         return "Waiting a moment for further saves."
-    if settings.REDIS_URL and not run.sent_at and not run.attempts:
+    if settings.REDIS_URL and not run.sent_at and not run.started_at:
         return "Waiting: Redis does not answer. The run is kept, and starts when it is back."
     return "Waiting for a free worker."

@@ -1,8 +1,8 @@
-"""The queues of a site that has no Redis."""
+"""The queues of a site that has no Redis: within one process, or between those of `runwayseq serve`."""
 
+import socket
 import threading
-
-from sequencing.models.runs import LANES
+from typing import NamedTuple
 
 
 class Queue:
@@ -24,12 +24,44 @@ class Queue:
             return key
 
 
-queues = {lane: Queue() for lane in LANES}
-has_workers = threading.Event()
+class Wire(NamedTuple):
+    """Two datagram sockets that hear only each other. Sending never blocks, and takes no lock to die with."""
+
+    sender: socket.socket
+    receiver: socket.socket
+
+    @classmethod
+    def made(cls) -> "Wire":
+        ends = [socket.socket(socket.AF_INET, socket.SOCK_DGRAM) for _ in range(2)]
+        for end in ends:
+            end.bind(("127.0.0.1", 0))
+        for end, other in (ends, ends[::-1]):
+            end.connect(other.getsockname())
+        return cls(*ends)
+
+
+Wires = dict[str, Wire]
+
+# The lanes that have a worker in this process, and those that have one in another.
+queues: dict[str, Queue] = {}
+_wires: Wires = {}
+
+
+def send_through(wires: Wires) -> None:
+    _wires.update(wires)
+
+
+def listen(lane: str) -> None:
+    key = int(_wires[lane].receiver.recv(32))
+    queues[lane].put(key)
 
 
 def send(lane: str, key: int) -> bool:
     """False in a process that is no server. A server's sweeper will find the work."""
-    if has_workers.is_set():
+    if lane in queues:
         queues[lane].put(key)
-    return has_workers.is_set()
+        return True
+    try:
+        return lane in _wires and _wires[lane].sender.send(b"%d" % key) > 0
+    except OSError:
+        return False

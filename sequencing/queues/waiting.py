@@ -1,70 +1,158 @@
-"""Holding a request until its run ends, so that clients need not poll hard."""
+"""Holding a request until its run ends or its board changes, so that clients need not poll hard.
+
+Under `runwayseq serve` a waiting request has no thread and no connection. A GET leaves its view by `Held`,
+and is run again from the top when the wait is over: so wait before any side effect. Any other request is
+never run twice. Its view goes on at once, and if it answers with a redirect, the redirect is what waits.
+
+Under a WSGI server, the request's thread sleeps instead.
+"""
 
 import threading
-from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from time import monotonic
+from typing import NamedTuple
 
-from django.conf import settings
+from django.http import HttpResponse
 
 from sequencing.core.admission import standing_aside
+from sequencing.core.errors import NotFound
 from sequencing.models import Run, Scenario
 from sequencing.models.runs import UNFINISHED
 
-_news = threading.Condition()
-_ended: deque[int] = deque(maxlen=64)
-# Waiting requests must leave threads for the others.
-_places = threading.BoundedSemaphore(settings.SERVER_THREADS // 2)
+# Sleeping requests must leave threads for the others.
+SLEEPERS = 8
 
 
-def announce(run_id: int) -> None:
-    """Wake a request of this process. Those of other processes find out from the database."""
-    with _news:
-        _ended.append(run_id)
-        _news.notify_all()
+class RunEnd(NamedTuple):
+    run_id: int
+
+
+class BoardChange(NamedTuple):
+    scenario_id: int
+    after: int
+
+
+News = RunEnd | BoardChange
+
+
+class Held(BaseException):
+    """No Exception, so that it passes every handler between the view and the server."""
+
+
+@dataclass
+class Wish:
+    """What a view would wait for, and for how long."""
+
+    leaves_view: bool
+    news: News | None = None
+    seconds: float = 0
+    reply: Callable[[int], HttpResponse] | None = None  # See `when_board_moves`.
+    version: int = 0
+
+
+_wish: ContextVar[Wish | None] = ContextVar("wish", default=None)
+_announced = threading.Condition()
+_places = threading.BoundedSemaphore(SLEEPERS)
 
 
 def wait_for(run: Run, seconds: float) -> bool:
-    """Returns whether the run is over. With too many others waiting, it returns at once."""
-    if not run.unfinished:
-        return True
-    if seconds <= 0 or not _places.acquire(blocking=False):
-        return False
-    try:
-        with standing_aside():
-            return _watch(run, monotonic() + seconds)
-    finally:
-        _places.release()
-
-
-def _watch(run: Run, until: float) -> bool:
-    pause = 0.04
-    while Run.objects.filter(pk=run.pk, state__in=UNFINISHED).exists():
-        if (left := until - monotonic()) <= 0:
-            return False
-        with _news:
-            _news.wait_for(lambda: run.pk in _ended, min(pause, left))
-            if run.pk in _ended:
-                _ended.remove(run.pk)  # The row has the last word: the attempt may have been dropped.
-        pause = min(pause * 1.5, 0.25)
-    return True
-
-
-def announce_board(scenario_id: int) -> None:
-    """Call once a new `board_version` is committed."""
-    with _news:
-        _news.notify_all()
+    """Returns whether the run is over."""
+    return not run.unfinished or _wait(RunEnd(run.pk), seconds)
 
 
 def wait_for_board(scenario: Scenario, after: int, seconds: float) -> None:
     """Return once the board's version is above `after`, or the time is up. Then read the scenario again."""
-    if scenario.board_version > after or seconds <= 0 or not _places.acquire(blocking=False):
-        return
-    until = monotonic() + seconds
-    unchanged = Scenario.objects.filter(pk=scenario.pk, board_version__lte=after)
+    if scenario.board_version <= after:
+        _wait(BoardChange(scenario.pk, after), seconds)
+
+
+def when_board_moves(
+    scenario: Scenario, after: int, seconds: float, reply: Callable[[int], HttpResponse]
+) -> HttpResponse:
+    """The same wait at half the cost. Return this from the view: `reply` is given the newest version.
+
+    The request is not made again. So `reply` runs on another thread, outside the middleware, and for a viewer
+    who was checked when the wait began. Only if it raises, or the scenario is gone, does the view run again.
+    """
+    wish = _wish.get()
+    if scenario.board_version > after or not seconds > 0 or (wish and not wish.leaves_view):
+        return reply(scenario.board_version)
+    news = BoardChange(scenario.pk, after)
+    if wish:
+        wish.news, wish.seconds, wish.reply, wish.version = news, seconds, reply, scenario.board_version
+        return HttpResponse()  # It gathers the middleware's headers for the real reply.
+    _wait(news, seconds)
+    version = come([news]).get(news, scenario.board_version)
+    if version is None:
+        raise NotFound()
+    return reply(version)
+
+
+def announce() -> None:
+    """Have this process's sleeping requests look again now. All others look several times a second."""
+    with _announced:
+        _announced.notify_all()
+
+
+def announce_board(scenario_id: int) -> None:
+    """Call once a new `board_version` is committed."""
+    announce()
+
+
+def come(awaited: Collection[News]) -> dict[News, int | None]:
+    """Those that have happened, with a board's new version. What has been deleted counts as well."""
+    runs = [news for news in awaited if isinstance(news, RunEnd)]
+    boards = [news for news in awaited if isinstance(news, BoardChange)]
+    found: dict[News, int | None] = {}
+    if runs:
+        going = Run.objects.filter(pk__in=[news.run_id for news in runs], state__in=UNFINISHED)
+        ids = set(going.values_list("pk", flat=True))
+        found |= {news: None for news in runs if news.run_id not in ids}
+    if boards:
+        scenarios = Scenario.objects.filter(pk__in={news.scenario_id for news in boards})
+        versions = dict(scenarios.values_list("pk", "board_version"))
+        for news in boards:
+            if (version := versions.get(news.scenario_id)) is None or version > news.after:
+                found[news] = version
+    return found
+
+
+@contextmanager
+def noting(wish: Wish) -> Iterator[None]:
+    """For a server that does the waiting itself: views only write down in `wish` what they want."""
+    before = _wish.set(wish)
+    try:
+        yield
+    finally:
+        _wish.reset(before)
+
+
+def _wait(news: News, seconds: float) -> bool:
+    if not seconds > 0:
+        return False
+    if wish := _wish.get():
+        wish.news, wish.seconds = news, seconds
+        if wish.leaves_view:
+            raise Held
+        return False
+    if not _places.acquire(blocking=False):
+        return False
     try:
         with standing_aside():
-            while unchanged.exists() and (left := until - monotonic()) > 0:
-                with _news:
-                    _news.wait(min(0.25, left))
+            return _sleep(news, monotonic() + seconds)
     finally:
         _places.release()
+
+
+def _sleep(news: News, until: float) -> bool:
+    pause = 0.04
+    while not come([news]):
+        if (left := until - monotonic()) <= 0:
+            return False
+        with _announced:
+            _announced.wait(min(pause, left))
+        pause = min(pause * 1.5, 0.25)
+    return True

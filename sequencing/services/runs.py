@@ -8,7 +8,8 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import F, Max
+from django.db.models.functions import Least, Now
 from django.utils import timezone
 
 from sequencing.core.errors import Conflict, Refused, TooMany
@@ -37,12 +38,9 @@ def request_run(scenario: Scenario, user: User | None) -> Run:
 
 def request_soon(scenario: Scenario) -> None:
     """Solve once the burst of saves is over. The scenario must be locked."""
-    now = timezone.now()
     waiting = scenario.runs.filter(state=RunState.QUEUED, input__isnull=True, attempts=0)
-    if run := waiting.first():
-        waiting.update(due_at=min(now + QUIET, run.created_at + PATIENCE))
-    else:
-        _numbered(scenario, due_at=now + QUIET, note="Automatic, after a save").save()
+    if not waiting.update(due_at=Least(Now() + QUIET, F("created_at") + PATIENCE)):
+        _numbered(scenario, due_at=Now() + QUIET, note="Automatic, after a save").save()
 
 
 def take_snapshot(run: Run, scenario: Scenario) -> None:
@@ -82,7 +80,7 @@ def request_problem(problem: Problem, time_limit: float, front: bool, user: User
 def cancel(run: Run) -> Run:
     """Its worker finds out at its next heartbeat. Cancelling twice does no harm."""
     Run.objects.filter(pk=run.pk, state__in=UNFINISHED).update(
-        state=RunState.CANCELLED, claim=None, progress=None, finished_at=timezone.now()
+        state=RunState.CANCELLED, claim=None, progress=None, finished_at=Now()
     )
     run.refresh_from_db(
         fields=["state", "progress", "finished_at", "status", "cost", "lower_bound", "message"]
@@ -153,9 +151,11 @@ def _check_rate(run: Run) -> None:
     if run.user is None:
         return
     kind = PREVIEWS if run.kind == RunKind.PREVIEW else SOLVES
-    now, most = timezone.now(), settings.RATE_LIMITS[kind]
-    recent = Run.objects.filter(user=run.user, created_at__gt=now - RATE_WINDOW)
+    most = settings.RATE_LIMITS[kind]
+    if most == 0:
+        raise TooMany(f"This site allows no {kind}: RUNWAYSEQ_{kind.upper()}_A_MINUTE is 0.", 60)
+    recent = Run.objects.filter(user=run.user, created_at__gt=Now() - RATE_WINDOW)
     recent = (recent.filter if kind == PREVIEWS else recent.exclude)(kind=RunKind.PREVIEW)
-    if oldest := recent.order_by("-created_at").values_list("created_at", flat=True)[most - 1 : most]:
-        wait = max(1, ceil((oldest[0] + RATE_WINDOW - now).total_seconds()))
+    for oldest, now in recent.order_by("-created_at").values_list("created_at", Now())[most - 1 : most]:
+        wait = max(1, ceil((oldest + RATE_WINDOW - now).total_seconds()))
         raise TooMany(f"The limit is {most} {kind} a minute. Try again in {wait} s.", wait)

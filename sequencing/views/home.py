@@ -1,13 +1,11 @@
-"""The first page, for admins and for airline staff, and the health check."""
+"""The first page, for admins and for airline staff."""
 
 from typing import Any
 
-from django.contrib.auth.decorators import login_not_required
 from django.core.paginator import Paginator
 from django.db.models import OuterRef, Prefetch, Subquery
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_safe
 
 from sequencing.models import Budget, Run, RunKind, State
 from sequencing.queries import selectors
@@ -106,11 +104,3 @@ def _card(request: Request, budget: Budget) -> dict[str, Any]:
     lines = Report(scenario.published, request.viewer).airlines if scenario.published else []
     costs = next((line for line in lines if line.airline == budget.airline.code), None)
     return {"budget": budget, "scenario": scenario, "worst": worst, "solved": bool(expected), "costs": costs}
-
-
-@login_not_required
-@require_safe
-def healthz(request: HttpRequest) -> HttpResponse:
-    state = health.check()
-    answers = {"ok": state.ok, "database": state.database, "broker": state.broker, "worker": state.worker}
-    return JsonResponse(answers, status=200 if state.ok else 503)

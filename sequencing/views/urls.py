@@ -29,7 +29,6 @@ PRIORITIES = SCENARIO + "priorities/<str:code>/"
 
 urlpatterns = [
     path("", home.home, name="home"),
-    path("healthz", home.healthz, name="healthz"),
     path("login/", accounts.Login.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("account/password/", accounts.password, name="password"),

@@ -9,7 +9,6 @@ from django.shortcuts import resolve_url
 from django_htmx.http import HttpResponseClientRefresh
 
 from sequencing.core import limits
-from sequencing.core.admission import admitted
 from sequencing.core.errors import Refused, Unavailable
 from sequencing.web.errors import error_reply
 
@@ -19,7 +18,7 @@ POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
 )
-FORM_ALLOWANCE = 2**16
+LARGEST_BODY = limits.UPLOAD_BYTES + 2**16  # With room for the form around a file.
 
 
 class Guard:
@@ -29,14 +28,13 @@ class Guard:
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         length = request.META.get("CONTENT_LENGTH") or "0"
         response: HttpResponseBase
-        if length.isdigit() and int(length) > limits.UPLOAD_BYTES + FORM_ALLOWANCE:
+        if length.isdigit() and int(length) > LARGEST_BODY:
             too_large = f"The upload is larger than the limit of {limits.UPLOAD_BYTES >> 20} MB."
             response = error_reply(request, Refused(too_large, "file"))
         elif "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             response = error_reply(request, Refused("The address holds a null character."))
         else:
-            with admitted():
-                response = self.get_response(request)
+            response = self.get_response(request)
         if "HX-Request" in request.headers and response.get("Location", "").startswith(resolve_url("login")):
             # The session has ended. Swapped into a corner of the page, the login form would make no sense.
             response = HttpResponseClientRefresh()

@@ -1,4 +1,7 @@
-"""Real servers, workers, brokers, databases and browsers. Each test gets its own, on free loopback ports."""
+"""Real servers, workers, brokers, databases and browsers, on free loopback ports.
+
+Each test gets processes and a database of its own. What is slow to make is copied or shared.
+"""
 
 import os
 import shutil
@@ -6,7 +9,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from benchmarks.processes import BROWSER_FLAGS, PASSWORD, Postgres, Redis, Site, postgres_folder
+from benchmarks.processes import BROWSER_FLAGS, PASSWORD, Redis, postgres_folder
+from tests.live.harness import USERS, Cluster, ForkedSite, Template
 from tests.support import need
 
 
@@ -17,30 +21,56 @@ def redis():
     server.stop()
 
 
-@pytest.fixture
-def postgres():
+@pytest.fixture(scope="session")
+def cluster():
     need(postgres_folder(), "PostgreSQL's server programs")
-    yield (server := Postgres())
+    yield (server := Cluster())
     server.remove()
 
 
 @pytest.fixture
-def start_site(tmp_path, request):
-    """Starts a site with the API clients `admin`, `ual` and `dal`, on the kind of database under test."""
+def postgres(cluster):
+    """A server that the test may stop. Its `url` is that of an empty database."""
+    with cluster.lent():
+        yield cluster
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory, request):
+    cluster = request.getfixturevalue("cluster") if os.environ.get("TEST_DATABASE_URL") else None
+    return Template(tmp_path_factory.mktemp("template"), cluster)
+
+
+@pytest.fixture
+def new_site(tmp_path):
+    """Makes a site on which nothing runs yet, and stops whatever the test starts on it."""
     sites = []
 
-    def start(**settings):
-        if os.environ.get("TEST_DATABASE_URL"):
-            settings.setdefault("DATABASE_URL", request.getfixturevalue("postgres").url)
-        sites.append(site := Site(tmp_path, **settings))
-        site.serve()
-        vars(site).update(site.users(admin="", ual="UAL", dal="DAL"))
+    def make(**settings):
+        sites.append(site := ForkedSite(tmp_path, **settings))
         return site
 
-    yield start
+    yield make
     for site in sites:
         site.stop()
-        print(site.log.read_text()[-6000:])
+        print(site.log.read_text()[-6000:] if site.log.exists() else "")
+
+
+@pytest.fixture
+def start_site(new_site, template):
+    """Starts a site with the API clients `admin`, `ual` and `dal`, on the kind of database under test."""
+
+    def start(**settings):
+        site = new_site(**settings)
+        if "DATABASE_URL" in settings:
+            site.serve()
+            vars(site).update(site.users(**USERS))
+        else:
+            template.copy_to(site)
+            site.serve()
+        return site
+
+    return start
 
 
 @pytest.fixture
@@ -48,11 +78,19 @@ def site(start_site):
     return start_site()
 
 
-@pytest.fixture
-def browser():
+@pytest.fixture(scope="package")
+def chromium():
+    """Ended before any other package's tests, since Django refuses queries beside Playwright's event loop."""
     path = need(shutil.which("chromium") or shutil.which("chromium-browser"), "chromium on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
+
+
+@pytest.fixture
+def browser(chromium):
+    yield chromium
+    for context in chromium.contexts:
+        context.close()
 
 
 @pytest.fixture

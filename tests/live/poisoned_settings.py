@@ -4,7 +4,7 @@ import os
 import signal
 
 import solver
-from runwayseq_site.settings import *  # noqa: F403
+from tests.live.settings import *  # noqa: F403
 
 _solve = solver.solve
 

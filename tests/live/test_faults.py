@@ -3,12 +3,13 @@
 import os
 import re
 import signal
+from signal import SIGINT, SIGTERM
 
 import pytest
 import redis as redis_client
 
 from benchmarks import traffic
-from benchmarks.processes import end, eventually
+from benchmarks.processes import end_group, eventually
 from benchmarks.traffic import MORNING
 
 SEND_AGAIN = """
@@ -24,7 +25,7 @@ class Case:
     def __init__(self, site, slow=False, **settings):
         self.site, self.api = site, site.admin
         self.path = self.api.scenario(
-            traffic.overload() if slow else MORNING, **{"time_limit": 4 if slow else 60} | settings
+            traffic.overload() if slow else MORNING, **{"time_limit": 2 if slow else 60} | settings
         )
         self.flights = 377 if slow else 90
         self.save(63)
@@ -74,19 +75,31 @@ def scaled(redis, start_site):
 def test_worker_killed_mid_solve(scaled):
     case = Case(scaled, slow=True)
     run = case.mid_solve()
-    for process in re.findall(r"Process (\d+) is ready", scaled.log.read_text()):
-        os.kill(int(process), signal.SIGKILL)
-    end(scaled.worker)
+    end_group(scaled.worker)
     eventually(lambda: scaled.health() == {"ok": False, "database": True, "broker": True, "worker": False})
     scaled.start_worker()
     case.check_ended_once(run, attempts=2)
     assert scaled.health()["ok"]
 
 
+def test_orderly_restarts_cost_a_run_no_attempts(scaled):
+    case = Case(scaled, slow=True, time_limit=300)
+    run = case.mid_solve()
+    # To the supervisor alone, to its whole group as systemd does, and Ctrl-C.
+    for starts, (send, how) in enumerate([(os.kill, SIGTERM), (os.killpg, SIGTERM), (os.killpg, SIGINT)], 2):
+        send(scaled.worker.pid, how)
+        assert scaled.worker.wait(30) == 0
+        assert case.api("GET", f"runs/{run['id']}/")["state"] == "queued"
+        scaled.worker = scaled.start_worker()
+        eventually(lambda starts=starts: case.logged(run, "started") == starts)
+    assert case.api("GET", f"runs/{run['id']}/")["state"] == "running"
+    assert not re.findall("fell silent|Traceback|starts again", scaled.log.read_text())
+
+
 def test_server_killed_mid_solve_with_the_embedded_worker(site):
     case = Case(site, slow=True)
     running, waiting = case.mid_solve(), case.ask()
-    end(site.server)
+    end_group(site.server)
     site.serve()
     case.check_ended_once(running, attempts=2)
     case.check_ended_once(waiting)
@@ -102,6 +115,17 @@ def test_redis_down_or_silent(scaled, redis, fault):
     case.save(64)
     redis.start() if fault == "down" else redis.process.send_signal(signal.SIGCONT)
     case.check_ended_once(run)
+
+
+def test_redis_too_full_to_take_a_run(scaled, redis):
+    case, client = Case(scaled), redis_client.Redis.from_url(redis.url)
+    client.config_set("maxmemory", 1)
+    assert client.ping()
+    assert (scaled.health()["ok"], scaled.health()["broker"]) == (False, False)
+    run = case.ask()
+    client.config_set("maxmemory", 0)
+    case.check_ended_once(run)
+    assert scaled.health()["ok"]
 
 
 def test_redis_wiped_with_a_run_in_it(redis, start_site):
@@ -142,7 +166,7 @@ def test_the_database_connection_dropped(postgres, redis, start_site, fault):
     else:
         assert postgres.query(
             "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
-            "WHERE datname = 'postgres' AND pid <> pg_backend_pid()"
+            "WHERE datname = current_database() AND pid <> pg_backend_pid()"
         )
     case.check_ended_once(run, attempts=None)
     case.check_ended_once(case.ask())
@@ -189,6 +213,21 @@ def test_a_preview_passes_a_long_solve_and_cancel_stops_it(set_up, request):
         1,
         "cancelled",
     )
+
+
+@pytest.mark.parametrize("set_up", ["site", "scaled"])
+def test_a_scenarios_run_passes_the_problem_files_of_staff(set_up, request):
+    site = request.getfixturevalue(set_up)
+    flights = [
+        {"id": f"F{at}", "class": at % 9, "ready": at * 7919 % 3000, "weight": 1 + at * 31 % 97 / 50}
+        for at in range(400)
+    ]
+    gaps = [[60 + (one * 5 + other * 7) % 11 * 5 for other in range(9)] for one in range(9)]
+    hard = [site.ual("POST", "solve/?time_limit=300", {"separation": gaps, "flights": flights}) for _ in "ab"]
+    eventually(lambda: site.ual("GET", f"runs/{hard[0]['id']}/")["state"] == "running")
+    case = Case(site)
+    case.check_ended_once(case.ask())
+    assert [site.ual("GET", f"runs/{run['id']}/")["state"] for run in hard] == ["running", "queued"]
 
 
 def test_a_burst_of_saves_is_solved_once_by_itself(site):

@@ -11,7 +11,7 @@ import requests
 import yaml
 
 from benchmarks import traffic
-from benchmarks.processes import Client, Site, end, eventually, free_port
+from benchmarks.processes import Client, Site, end_group, eventually, free_port
 from tests.support import ROOT, need
 
 
@@ -35,15 +35,28 @@ def test_the_installed_demo_serves_styled_pages_and_solves(source, tmp_path):
     run(uv, "venv", "--quiet", "venv")
     run(uv, "pip", "install", "--quiet", "--python", "venv", package)
     command, port, log = tmp_path / "venv/bin/runwayseq", free_port(), tmp_path / "demo.txt"
-    env["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
-    with log.open("w") as stream:
-        server = subprocess.Popen(
-            [command, "demo", "--port", str(port)], cwd=tmp_path, env=env, stdout=stream, stderr=stream
-        )
+
+    def demo(**more):
+        with log.open("w") as stream:
+            return subprocess.Popen(
+                [command, "demo", "--port", str(port)],
+                cwd=tmp_path,
+                env=env | more,
+                stdout=stream,
+                stderr=stream,
+                process_group=0,
+            )
+
+    # One whole compilation is enough for the suite, and the cache knows the same kernel wherever it is.
+    first = demo(NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    try:
+        eventually(lambda: "Compiling the solver" in log.read_text(), 120)
+    finally:
+        end_group(first)
+    server = demo()
     try:
         url = f"http://127.0.0.1:{port}"
         password = eventually(lambda: re.search(r"\n  ual +(\S+)", log.read_text()), 300)[1]
-        assert "Compiling the solver" in log.read_text()
         with requests.Session() as browser:
             browser.get(f"{url}/login/")
             login = {
@@ -60,20 +73,21 @@ def test_the_installed_demo_serves_styled_pages_and_solves(source, tmp_path):
         (day,) = api("GET", "scenarios/?name=whole")["results"]
         assert api.ended(api("POST", f"scenarios/{day['id']}/runs/"))["cost"] == pytest.approx(468.666667)
     finally:
-        end(server)
+        end_group(server)
 
 
-def test_check_deploy_is_clean_with_the_documented_settings(tmp_path):
+def test_check_deploy_is_clean_with_the_documented_settings(new_site):
     block = re.search(r"```ini\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)[1]
     settings = dict(line.split("=", 1) for line in block.splitlines())
     del settings["DATABASE_URL"], settings["REDIS_URL"], settings["RUNWAYSEQ_SECRET_KEY"]  # Placeholders.
-    assert "no issues" in Site(tmp_path, **settings).run("check", "--deploy", "--fail-level", "WARNING")
+    assert "no issues" in new_site(**settings).run("check", "--deploy", "--fail-level", "WARNING")
 
 
-def test_behind_a_proxy(start_site):
-    site = start_site(
+def test_behind_a_proxy(new_site):
+    site = new_site(
         RUNWAYSEQ_HTTPS="1", RUNWAYSEQ_HOSTS="runway.example", RUNWAYSEQ_TRUSTED_PROXY="127.0.0.1"
     )
+    site.serve()
     assert requests.get(f"{site.url}/login/", allow_redirects=False).status_code == 301
     forwarded = {
         "X-Forwarded-Proto": "https",
@@ -102,7 +116,7 @@ def test_a_server_in_another_time_zone(start_site):
     assert times == ["2026-03-02T23:56:00-05:00", "2026-03-03T00:05:00-05:00"]
 
 
-def test_the_compose_files_commands_and_settings_make_a_working_site(postgres, redis, tmp_path):
+def test_the_compose_files_commands_and_settings_make_a_working_site(postgres, redis, new_site):
     """No container runs here: the services' own commands start together, on an empty database."""
     services = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
     assert services.keys() == {"web", "worker", "postgres", "redis"}
@@ -110,14 +124,11 @@ def test_the_compose_files_commands_and_settings_make_a_working_site(postgres, r
     assert all(f'"{name}"' in settings for name in services["web"]["environment"])
     copied = re.findall(r"^COPY (?!--)(.+) \S+$", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
     assert all((ROOT / name).exists() for names in copied for name in names.split())
-    site = Site(tmp_path, DATABASE_URL=postgres.url, REDIS_URL=redis.url)
-    try:
-        for name in ("web", "worker"):
-            command = services[name]["command"].replace("0.0.0.0", f"127.0.0.1 --port {site.port}")
-            site.spawn(*shlex.split(command)[1:])
-        eventually(lambda: site.health()["ok"], 180)
-        api = site.users(admin="")["admin"]
-        assert api.ended(api("POST", api.scenario(traffic.MORNING) + "runs/"))["cost"] == pytest.approx(122)
-        assert "Traceback" not in site.log.read_text()
-    finally:
-        site.stop()
+    site = new_site(DATABASE_URL=postgres.url, REDIS_URL=redis.url)
+    for name in ("web", "worker"):
+        command = services[name]["command"].replace("0.0.0.0", f"127.0.0.1 --port {site.port}")
+        site.spawn(*shlex.split(command)[1:])
+    eventually(lambda: site.health()["ok"], 180)
+    api = site.users(admin="")["admin"]
+    assert api.ended(api("POST", api.scenario(traffic.MORNING) + "runs/"))["cost"] == pytest.approx(122)
+    assert "Traceback" not in site.log.read_text()

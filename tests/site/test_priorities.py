@@ -6,7 +6,7 @@ from django.db import connection
 from django.utils import timezone
 
 from sequencing.core.errors import Refused, Stale
-from sequencing.jobs import sweeper
+from sequencing.jobs import clean_up
 from sequencing.models import Run
 from sequencing.queries import selectors
 from sequencing.services import budgets, flights, priorities, runs, scenarios
@@ -59,7 +59,7 @@ def at_once(*actions):
     return outcomes
 
 
-@pytest.mark.django_db(transaction=True, serialized_rollback=True)
+@pytest.mark.django_db(transaction=True)
 def test_saves_at_the_same_moment_neither_overspend_nor_overwrite():
     scenario, user = scenario_from(SMALL), staff_of("UAL")
     ids = list(scenario.flights.filter(airline__code="UAL").values_list("id", flat=True))
@@ -187,7 +187,7 @@ def test_old_previews_are_cleaned_up_and_runs_are_not(small, ual):
     run = solved(small)
     old, new = (priorities.preview(budget_of(small, "UAL"), {}, ual) for _ in range(2))
     Run.objects.filter(pk__in=[run.pk, old.pk]).update(created_at=timezone.now() - timedelta(hours=2))
-    sweeper.tidy()
+    clean_up.tidy()
     assert set(Run.objects.all()) == {run, new}
 
 

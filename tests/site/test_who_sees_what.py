@@ -37,7 +37,6 @@ S, P, R = "scenarios/{scenario}/", "scenarios/{scenario}/priorities/UAL/", "runs
 PAGES = {
     "anyone": [
         "GET login/",
-        "GET healthz",
         "GET api/v1/schema/",
         "GET api/v1/docs/",
         "GET POST invitation/{link}/",
@@ -321,7 +320,7 @@ def test_each_role_gets_what_it_should_and_no_secret(world, role):
         url = path.format(**world.names)
         reply = send((api if path.startswith("/api") else pages)(user), method, url)
         assert is_denied(reply) != (role in allowed), (method, url, reply.status_code)
-        assert reply.status_code < 500 or url == "/healthz", (method, url)
+        assert reply.status_code < 500, (method, url)
         found = world.secrets.search(text_of(reply))
         seen += bool(found)
         assert not found or role in OWNER, (method, url, found)

@@ -1,7 +1,9 @@
+import os
 from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
+from django.core.management import CommandError
 
 import solver
 from sequencing.demo import loading
@@ -14,9 +16,17 @@ class Command(serve.Command):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="default: 8000")
+        parser.add_argument(
+            "--use-database-url", action="store_true", help="load the demo and its users into DATABASE_URL"
+        )
 
     def handle(self, *_: Any, port: int, **options: Any) -> None:
-        settings.REDIS_URL = ""
+        if os.environ.get("DATABASE_URL") and not options["use_database_url"]:
+            raise CommandError(
+                "DATABASE_URL is set, and the demo would add an admin and other users to that database. "
+                "Unset it, or add --use-database-url."
+            )
+        settings.REDIS_URL = os.environ["REDIS_URL"] = ""
         migrate()
         solver.prepare()
         lines = [f"  {name:<8}{password}" for name, password in loading.load_once().items()]

@@ -1,19 +1,24 @@
-import signal
-import sys
+import logging
+import os
 from argparse import ArgumentParser
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import BaseCommand, CommandError
-from django.core.servers.basehttp import get_internal_wsgi_application
-from waitress.server import create_server
 
-from sequencing.core import limits
+import solver
+from sequencing.management import serving, slots
 from sequencing.management.starting import migrate
+from sequencing.management.supervisor import supervise
+from sequencing.models.runs import LANES
+from sequencing.queues import local
+from sequencing.web import metrics
 
-# Well past the upload limit, so that the refusal comes from the site and names the limit.
-LARGEST_BODY = 25 * limits.UPLOAD_BYTES
+log = logging.getLogger(__name__)
+
+NO_ADMIN = "There is no admin yet. To create the first, run: runwayseq createsuperuser"
 
 
 class Command(BaseCommand):
@@ -33,34 +38,22 @@ class Command(BaseCommand):
     def serve(self, host: str, port: int, greeting: str) -> None:
         if not 0 <= port <= 65535:
             raise CommandError("The port must be 0 to 65535.")
+        host = "0.0.0.0" if host == "*" else host.strip("[]")
         shown = f"[{host}]" if ":" in host else host
         if host not in ("0.0.0.0", "::"):
+            # A child that is forked has these settings, and one that starts afresh reads the environment.
             settings.ALLOWED_HOSTS.append(shown)
-        proxy: dict[str, Any] = {}
-        if settings.TRUSTED_PROXY:
-            headers = "x-forwarded-for x-forwarded-proto x-forwarded-host"
-            proxy = {"trusted_proxy": settings.TRUSTED_PROXY, "trusted_proxy_headers": headers}
-        application = get_internal_wsgi_application()
+            os.environ["RUNWAYSEQ_HOSTS"] = ",".join(settings.ALLOWED_HOSTS)
+        lanes = [] if settings.REDIS_URL else list(LANES)
+        solver.prepare(log.info)  # Requests solve small problems themselves.
         try:
-            server: Any = create_server(
-                application,
-                host=host,
-                port=port,
-                threads=settings.SERVER_THREADS,
-                connection_limit=500,
-                asyncore_use_poll=True,
-                max_request_body_size=LARGEST_BODY,
-                ident="RunwaySeq",
-                **proxy,
-            )
+            listener = serving.listen(host, port)
         except (OSError, ValueError) as error:
             raise CommandError(f"Cannot listen on {shown}:{port}: {error}. Try another --port.") from None
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-        self.stdout.write(
-            f"RunwaySeq is at http://{shown}:{getattr(server, 'effective_port', port)}/\n{greeting}"
-        )
-        self.stdout.flush()
-        server.run()
-
-
-NO_ADMIN = "There is no admin yet. To create the first, run: runwayseq createsuperuser"
+        with listener, TemporaryDirectory(prefix="runwayseq-metrics-") as counts:
+            metrics.count_in(counts)
+            serving.site()
+            wires = {lane: local.Wire.made() for lane in lanes}
+            self.stdout.write(f"RunwaySeq is at http://{shown}:{listener.getsockname()[1]}/\n{greeting}")
+            self.stdout.flush()
+            supervise(slots.children(lanes, wires) + serving.children(listener, wires))
