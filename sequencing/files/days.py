@@ -44,9 +44,19 @@ def near(written: Written, zone: tzinfo, span: Span) -> datetime:
     return on_day(min((start + timedelta(days) for days in range(-2, 3)), key=distance), written, zone)
 
 
+def with_day(written: Written, about: date) -> Written:
+    """A time written as DDHHMM, on the nearest date that has its day of the month."""
+    if written.day_of_month is None:
+        return written
+    dates = (about + timedelta(shift) for shift in sorted(range(-31, 32), key=abs))
+    return written._replace(day=next(day for day in dates if day.day == written.day_of_month))
+
+
 def typed_time(value: Any, zone: tzinfo, span: Span) -> datetime:
     """A time typed into a form, in UTC."""
     written = parse(" ".join(str(value).split()))
+    if (written.seconds or 0) > DAY:
+        raise ValueError(f"{quoted(value)} is not a time: the day ends at 24:00")
     if written.short:
         raise ValueError(f"{quoted(value)} could be an hour or minutes: write it as 06:05 or 0605")
     return near(written, zone, span).astimezone(UTC)

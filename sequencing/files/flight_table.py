@@ -1,20 +1,42 @@
 """From a table's rows to flights, with every fault noted by row and column."""
 
+import re
 from collections.abc import Callable
-from datetime import datetime
+from contextlib import suppress
+from datetime import date
 from functools import cache, partial
 from typing import Any
 
 from sequencing.core import limits
 from sequencing.core.errors import Fault, Refused, a_few, quoted
 from sequencing.files import values
-from sequencing.files.columns import assign, key, says_arrival
-from sequencing.files.oddities import oddities
-from sequencing.files.reading import BY_TYPE, Context, Mapping, Reading
-from sequencing.files.tables import Row, Table
+from sequencing.files.aircraft_cells import AircraftCells
+from sequencing.files.codeshares import without_codeshares
+from sequencing.files.columns import MAIN_TIMES, key
+from sequencing.files.layout import Layout
+from sequencing.files.lines import lines_of
+from sequencing.files.oddities import in_the_past, oddities
+from sequencing.files.operators import Operators
+from sequencing.files.reading import Context, Line, Mapping, Reading
+from sequencing.files.scope import KEEP_QUESTION, Scope
+from sequencing.files.statuses import mark_cancelled
+from sequencing.files.tables import Table
 from sequencing.files.time_columns import TimeColumns
-from sequencing.runway.flights import ARRIVAL, DEPARTURE, FlightData, airline_code, operator_of, settle_times
+from sequencing.runway.flights import ARRIVAL, FIELDS, FlightData, settle_times
 from sequencing.runway.separation import NoRule
+
+NO_TYPES = Fault("no column is read as aircraft_type or wake: name a type to assume", "aircraft_type")
+COLUMNS_NAMED = 12
+# The columns that speak for a field of another name.
+_SPEAKS_FOR = {
+    "airline_name": "airline",
+    "far_airport": "destination",
+    "origin": "destination",
+    "status": "cancelled",
+    "etd": "tobt",
+    "std": "tobt",
+    "sta": "scheduled",
+}
 
 
 def check_count(flights: int) -> None:
@@ -22,179 +44,193 @@ def check_count(flights: int) -> None:
         raise Refused(f"There are {flights:,} flights. The limit is {limits.FLIGHTS:,}.", "file")
 
 
-def some_rows(numbers: list[int]) -> str:
-    return f"Row{'s' * (len(numbers) > 1)} {a_few(numbers)}"
+def _runways(cell: Any) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys(map(values.text, re.split(r"[ ,;]+", values.label(cell, 1000)))))
+    if len(names) > limits.RUNWAYS:
+        raise ValueError(f"it names more than {limits.RUNWAYS} runways")
+    return names
 
 
 class FlightTable:
-    def __init__(self, table: Table, context: Context, mapping: Mapping) -> None:
-        self.table, self.context, self.mapping = table, context, mapping
-        columns, faults = assign(table.header, mapping.columns)
-        self.reading = Reading(faults=faults, warnings=list(table.warnings), columns=columns)
-        number = partial(values.number, decimal_comma=table.delimiter == ";")
+    def __init__(self, table: Table, context: Context, mapping: Mapping, reading: Reading) -> None:
+        self.context, self.mapping, self.reading = context, mapping, reading
+        self.layout = layout = Layout(table, context, mapping, reading)
+        self.aircraft = AircraftCells(context, mapping, reading)
+        self.operators = Operators(layout, context, reading)
+        self.has_types = "aircraft_type" in layout or "wake" in layout
+        self.untyped: list[Fault] = []
+        number = partial(values.number, decimal_comma=table.sheet.delimiter == ";")
         readers: dict[str, Callable[[Any], Any]] = {
-            "callsign": values.text,
-            "airline": lambda cell: airline_code(values.text(cell)),
             "aircraft_type": values.code,
             "wake": values.wake,
             "route": values.code,
             "speed_group": values.speed_group,
-            "destination": values.code,
             "taxi_minutes": values.taxi_minutes,
             "weight": lambda cell: number(cell, 0, limits.WEIGHT),
             "alpha": lambda cell: number(cell, 1, limits.ALPHA),
             "cancelled": values.yes_or_no,
+            "type_assumed": values.yes_or_no,
+            "stand": values.label,
+            "runways": _runways,
         }
-        self.readers = [
-            (name, columns[name], cache(read)) for name, read in readers.items() if name in columns
-        ]
+        self.readers = [(name, cache(read)) for name, read in readers.items() if name in layout]
+        self.place_name = cache(lambda cell: values.code(values.label(cell)))
 
-    def read(self) -> Reading:
-        reading, header = self.reading, self.table.header
+    def read(self) -> None:
+        reading, layout = self.reading, self.layout
         if reading.faults:
-            return reading
-        unused = [name for at, name in enumerate(header) if at not in reading.columns.values() and key(name)]
-        if unused := [quoted(name) for name in unused if key(name) != "id"]:
-            reading.warnings.append(f"Columns left out: {', '.join(unused)}.")
-        rows, movements = self._kept(self._distinct())
-        check_count(len(rows))
-        self._drop_far_ends(rows, movements)
-        moments = TimeColumns(header, reading, self.context, self.mapping).read(rows)
-        for number, cells in rows:
-            if flight := self._flight(number, cells, movements[number], moments.get(number)):
-                reading.flights.append(flight)
-        self._review()
-        return reading
-
-    def _fault(self, message: str, name: str | None, number: int) -> None:
-        place = self.reading.columns.get(name or "")
-        self.reading.faults.append(
-            Fault(message, name if place is None else self.table.header[place], number)
-        )
-
-    def _distinct(self) -> list[Row]:
-        """The rows, each as wide as the header, and each once."""
-        header = self.table.header
-        named = max(at for at, name in enumerate(header) if name) + 1
-        rows, seen, repeats, short = [], set(), [], []
-        for number, cells in self.table.rows:
-            if self.table.delimiter and any(cells[len(header) :]):
-                self._fault(
-                    f"it has more cells than the header: is a {self.table.delimiter!r} unquoted?",
-                    None,
-                    number,
-                )
-                continue
-            if len(cells) < named and self.table.delimiter:
-                short.append(number)
-            cells = (cells + [""] * len(header))[: len(header)]
-            if (
-                content := tuple(str(cell).casefold() for cell in cells)
-            ) in seen and self.table.merge_repeats:
-                repeats.append(number)
-                continue
-            seen.add(content)
-            rows.append((number, cells))
-        if repeats:
-            self.reading.warnings.append(
-                f"{some_rows(repeats)}: identical to an earlier row, so counted once."
-            )
-        if short:
-            self.reading.warnings.append(
-                f"{some_rows(short)}: fewer cells than the header. The rest count as empty."
-            )
-        return rows
-
-    def _kept(self, rows: list[Row]) -> tuple[list[Row], dict[int, str | None]]:
-        place, keep = self.reading.columns.get("movement"), self.mapping.keep
-        movements: dict[int, str | None] = {}
-        for number, cells in rows:
-            word = "" if place is None or values.is_blank(cells[place]) else str(cells[place]).upper()[:64]
-            movements[number] = values.MOVEMENTS.get(word or "D") or self._meaning("movement", word)
-            if not movements[number]:
-                self._fault(f"{quoted(word)} is neither a departure nor an arrival", "movement", number)
-        kept = [row for row in rows if not keep or movements[row[0]] in (keep, None)]
-        if left_out := len(rows) - len(kept):
-            self.reading.warnings.append(f"Only {keep}s are kept: {left_out:,} other rows are left out.")
-        return kept, movements
-
-    def _drop_far_ends(self, rows: list[Row], movements: dict[int, str | None]) -> None:
-        """In a timetable, a departure's STA and an arrival's STD are times at another airport."""
-        header, columns = self.table.header, self.reading.columns
-        if "ready" not in columns or not says_arrival(header[columns["ready"]]):
             return
-        name = quoted(header[columns["ready"]])
-        if "tobt" in columns:
-            for number, cells in rows:
-                cells[columns["tobt" if movements[number] == ARRIVAL else "ready"]] = ""
-            self.reading.warnings.append(
-                f"{name} is read for arrivals alone, and {quoted(header[columns['tobt']])} for departures."
-            )
-        elif any(movements[number] == DEPARTURE for number, _ in rows):
-            self.reading.warnings.append(f"{name} is read as the time at this runway, for departures too.")
+        unused = [name for at, name in enumerate(layout.header) if at not in reading.columns and key(name)]
+        if unused := [quoted(name) for name in unused if key(name) != "id"]:
+            reading.warnings.append(f"Columns left out: {a_few(unused, COLUMNS_NAMED)}.")
+        scope, day = Scope(layout, self.context, self.mapping, reading), self._wanted_day()
+        lines = scope.of_movement(scope.at_airport(lines_of(layout, self.mapping, reading)))
+        times = TimeColumns(layout, self.context, self.mapping, reading, scope.by_airports)
+        times.read(lines, day)
+        lines = scope.on_runway(scope.on_day(lines, day))
+        mark_cancelled(lines, layout, self.mapping, reading)
+        lines = without_codeshares(lines, layout, reading)
+        if "day" in reading.questions and len(lines) > limits.FLIGHTS:
+            fault = Fault(f"there are {len(lines):,} flights, and the limit is {limits.FLIGHTS:,}", "day")
+            reading.ask(*reading.questions["day"][:3], fault)
+            return
+        check_count(len(lines))
+        self._note_what_is_given(scope, lines)
+        for line in lines:
+            self._take(line)
+        self._review(lines)
+        if times.zoneless and "tobt" in layout and (reading.dated or str(self.context.zone) != "UTC"):
+            reading.warnings += in_the_past(reading.flights, self.context)
 
-    def _meaning(self, name: str, value: str) -> str | None:
-        self.reading.unknown.setdefault(name, set()).add(value)
-        meaning = self.mapping.values.get(name, {}).get(value)
-        return None if name == "movement" and meaning not in (DEPARTURE, ARRIVAL) else meaning
+    def _wanted_day(self) -> date | None:
+        with suppress(ValueError):
+            if limits.FIRST_YEAR <= (day := date.fromisoformat(self.mapping.day)).year <= limits.LAST_YEAR:
+                return day
+        if self.mapping.day:
+            raise Refused(f"{quoted(self.mapping.day)} is not a day: write it as 2026-04-15.", "day")
+        return None
 
-    def _flight(
-        self, number: int, cells: list[Any], movement: str | None, moments: dict[str, datetime] | None
-    ) -> FlightData | None:
-        found: dict[str, Any] = {}
-        broken = set()
-        for name, place, read in self.readers:
+    def _note_what_is_given(self, scope: Scope, lines: list[Line]) -> None:
+        reading, names = self.reading, self.layout.places.keys()
+        reading.given |= {_SPEAKS_FOR.get(name, name) for name in names}.intersection(FIELDS)
+        reading.given |= {"scheduled"} if "std" in names else set()
+        reading.movements = {line.movement for line in lines} - {""}
+        reading.timetable = names & MAIN_TIMES <= {"std", "sta", "scheduled"}
+        if scope.by_airports or ARRIVAL in reading.movements or names & {"tobt", "etd", "std"}:
+            reading.given.add("movement")
+        if ARRIVAL not in reading.movements and not names & {"destination", "far_airport"}:
+            reading.given.discard("destination")
+        if any(line.cancelled for line in lines):
+            reading.given.add("cancelled")
+
+    def _fault(self, line: Line, message: str, name: str | None) -> Fault:
+        place = self.layout.place(line, name or "")
+        heading = self.layout.heading(name or "") if place is None else self.layout.header[place]
+        line.faults.append(fault := Fault(message, heading or None, line.number))
+        return fault
+
+    def _take(self, line: Line) -> None:
+        flight = self._flight(line)
+        if flight and not line.faults:
+            self.reading.flights.append(flight)
+        elif line.cancelled:  # It will not fly, so what is wrong with it does not matter.
+            self.reading.left_out["cancelled"] += 1
+        elif line.faults:
+            self.reading.faults += line.faults
+            self.reading.bad_rows[line.number] = line.callsign
+
+    def _flight(self, line: Line) -> FlightData | None:
+        layout, found, broken = self.layout, {}, set()
+        for name, read in self.readers:
             try:
-                if not values.is_blank(cells[place]) or (name == "airline" and cells[place] == "NA"):
-                    found[name] = read(cells[place])
+                if (place := layout.place(line, name)) is not None:
+                    found[name] = read(line.cells[place])
             except ValueError as error:
-                self._fault(str(error), name, number)
+                self._fault(line, str(error), name)
                 broken.add(name)
-        if "callsign" not in found.keys() | broken:
-            self._fault("the callsign is missing", "callsign", number)
-            broken.add("callsign")
-        separable = (
-            movement and not broken & {"wake", "aircraft_type"} and self._has_rule(number, movement, found)
-        )
-        if broken or not movement or not separable or moments is None:
+        try:
+            found["airline"] = self.operators.airline(line)
+        except ValueError as error:
+            self._fault(line, str(error), "airline")
+        if (
+            line.movement
+            and not broken & {"wake", "aircraft_type"}
+            and not self._settle_aircraft(line, found)
+        ):
             return None
-        found |= moments
+        if line.faults or not line.moments:
+            return None
+        ends = ("origin", "far_airport") if line.movement == ARRIVAL else ("destination", "far_airport")
+        far = layout.cell(line, *ends) or ("origin" not in layout and layout.cell(line, "destination")) or ""
+        try:
+            found |= line.moments | {"destination": self.place_name(far)}
+        except ValueError as error:
+            self._fault(line, str(error), "destination")
+            return None
         given = found.get("ready"), found.get("tobt"), found.get("taxi_minutes")
         try:
             found["ready"], found["tobt"], found["taxi_minutes"] = settle_times(
-                movement, *given, self.context.taxi_minutes
+                line.movement, *given, self.context.taxi_minutes
             )
         except ValueError as error:
-            self._fault(str(error), "ready", number)
+            self._fault(line, str(error), "ready")
             return None
-        found["airline"] = found.get("airline") or operator_of(found["callsign"])
-        flight = FlightData(movement=movement, **found)
+        found["cancelled"] = line.cancelled = line.cancelled or found.get("cancelled", False)
+        found.setdefault("runways", line.runways)
+        flight = FlightData(line.callsign, movement=line.movement, **found)
         for fault in flight.faults():
-            self._fault(fault.message, fault.field, number)
+            self._fault(line, fault.message, fault.field)
         return flight
 
-    def _has_rule(self, number: int, movement: str, found: dict[str, Any]) -> bool:
-        """Apply the user's meanings of unknown classes and types, and check that the profile has a rule."""
-        separations, types = self.context.separations, self.context.types
-        wake, aircraft = found.get("wake", ""), found.get("aircraft_type", "")
-        if wake and wake not in separations.classes:
-            wake = self._meaning("wake", wake) or wake
-        if wake in ("", BY_TYPE):
-            wake = (
-                (self._meaning("aircraft_type", aircraft) or "") if aircraft and aircraft not in types else ""
-            )
-        found["wake"] = wake
-        try:
-            separations.wake_class(movement, wake, aircraft, types)
-        except NoRule as error:
-            hint = ": choose another profile, or leave them out" if error.field == "movement" else ""
-            self._fault(f"{error}{hint}", error.field, number)
+    def _settle_aircraft(self, line: Line, found: dict[str, Any]) -> bool:
+        """Returns whether the row can still be a flight."""
+        if line.movement not in self.context.separations.movements:
             return False
-        return True
+        written, wake = found.get("aircraft_type", ""), found.get("wake", "")
+        try:
+            aircraft = (
+                self.aircraft.read(line.movement, written, wake)
+                if written or wake
+                else self.aircraft.stand_in(line.movement)
+            )
+        except NoRule as error:
+            fault = self._fault(line, str(error), error.field)
+            if (wake if error.field == "wake" else written) in self.reading.unknown.get(error.field, ()):
+                self.reading.asked.add(fault)
+            return False
+        if aircraft:
+            assumed = aircraft.type_assumed or found.get("type_assumed", False)
+            found |= {"aircraft_type": aircraft.aircraft_type, "wake": aircraft.wake, "type_assumed": assumed}
+        elif self.has_types and not line.cancelled:
+            heading = self.layout.heading("aircraft_type", "wake")
+            self.untyped.append(Fault("give an aircraft type or a wake class", heading, line.number))
+        return bool(aircraft) or not (self.has_types and line.cancelled)
 
-    def _review(self) -> None:
+    def _review(self, lines: list[Line]) -> None:
         reading = self.reading
+        # Over stored flights, a list needs no types for those that it only brings news of.
+        if (
+            not self.has_types
+            and not self.aircraft.counts
+            and (self.aircraft.default or not self.context.span)
+        ):
+            self.untyped = [NO_TYPES] * bool(reading.flights or not self.aircraft.default)
+        self.aircraft.conclude(self.untyped)
+        for movement in sorted(reading.movements - set(self.context.separations.movements)):
+            first = next(line for line in lines if line.movement == movement)
+            message = f"the separation profile has no rule for {movement}s: choose another profile"
+            if len(reading.movements) > 1:
+                message += ", or leave them out"
+                reading.ask("keep", KEEP_QUESTION, reading.questions["keep"].choices)
+            fault = Fault(message, self.layout.heading("movement"), first.number)
+            reading.ask("profile", f"Which profile has rules for {movement}s?", [], fault)
         reading.faults.sort(key=lambda fault: fault.row or 0)
         if not reading.flights and not reading.faults:
-            reading.faults.append(Fault("the file has no flights", "file"))
-        reading.warnings += oddities(reading.flights, self.context.taxi_minutes, self.table.merge_repeats)
+            reading.faults.append(
+                Fault("the file has no flights" + " that are kept" * bool(reading.left_out), "file")
+            )
+        if reading.summary:
+            reading.warnings.insert(0, reading.summary)
+        if aliases := [f"{code} under {first}" for code, first in self.operators.aliases.items()]:
+            reading.warnings.append(f"An airline's two codes are one airline: {a_few(aliases)}.")
+        reading.warnings += oddities(reading.flights, self.context, self.layout.table.sheet.merge_repeats)

@@ -1,6 +1,7 @@
 """The two formats of the research literature: Milan text files and the solver's problem files."""
 
 import re
+from dataclasses import MISSING, fields
 from datetime import UTC, datetime, time, timedelta
 from typing import Any
 
@@ -9,8 +10,8 @@ from sequencing.core.errors import Fault, Refused
 from sequencing.files import values
 from sequencing.files.flight_table import check_count
 from sequencing.files.reading import Context, Reading
-from sequencing.files.tables import Table, filled_rows
-from sequencing.runway.flights import DEPARTURE, FlightData, airline_code, operator_of
+from sequencing.files.sheets import Sheet, filled_rows
+from sequencing.runway.flights import DEPARTURE, FIELDS, FlightData, airline_code, operator_of
 from sequencing.runway.separation import Separations, table_name
 from solver import Flight, Problem, ProblemError, problem_from_dict
 
@@ -20,10 +21,14 @@ _MILAN_START = re.compile(
 )
 # From here on, a problem's times are taken as Unix time and not as seconds after the scenario's midnight.
 UNIX_TIMES = 10**8
+STATE_FIELDS = ("pinned_at", "gone_at", "cancelled", "off_at")  # what admins set as the day goes on
+# What a scenario can hold of a problem and of its flights.
+_CARRIED = {"separation", "flights", "closures", "delay_unit", "slot_penalty", "name"}
+_CARRIED |= {"cls", "ready", "weight", "alpha", "slot", "earliest", "latest", "id", "airline"}
 
 
-def read_milan(text: str) -> Table | None:
-    """The file as a table, or None if it is not in this format."""
+def read_milan(text: str) -> Sheet | None:
+    """The file as a sheet, or None if it is not in this format."""
     if not (start := _MILAN_START.match(text[:2000])):
         return None
     lines = re.finditer(r"([^\r\n]*)(?:\r\n?|\n|\Z)", text)
@@ -39,7 +44,7 @@ def read_milan(text: str) -> Table | None:
     )
     if int(start[1]) != len(rows):
         raise Refused(f"The first line promises {int(start[1]):,} flights, but {len(rows):,} follow.", "file")
-    return Table(MILAN_HEADER, rows, " ", merge_repeats=False)
+    return Sheet("", rows, " ", header=MILAN_HEADER, merge_repeats=False)
 
 
 def checked_problem(data: Any, name: str = "") -> Problem:
@@ -82,7 +87,8 @@ def moment_in(problem: Problem, context: Context, seconds: int) -> datetime:
 
 def flights_of(problem: Problem, context: Context) -> Reading:
     check_count(len(problem.flights))
-    reading = Reading(problem=problem)
+    _refuse_what_is_lost(problem)
+    reading = Reading(problem=problem, given=set(FIELDS) - set(STATE_FIELDS), context=context)
     reading.warnings.append(
         "A problem file brings its own separations, closures and slot penalty, which will apply."
     )
@@ -106,6 +112,20 @@ def flights_of(problem: Problem, context: Context) -> Reading:
     except ValueError as error:
         reading.faults.append(Fault(str(error), "closures"))
     return reading
+
+
+def _refuse_what_is_lost(problem: Problem) -> None:
+    parts: list[tuple[str, Problem | Flight]] = [("", problem)]
+    parts += [(f"flights[{index}].", flight) for index, flight in enumerate(problem.flights)]
+    for path, part in parts:
+        for field in fields(part):
+            usual = field.default if field.default_factory is MISSING else field.default_factory()
+            if field.init and field.name not in _CARRIED and getattr(part, field.name) != usual:
+                raise Refused(
+                    f"A scenario cannot take the problem's {path}{field.name}. "
+                    "Solve the file as it is, with `runwayseq solve` or the API's solve/ route.",
+                    path + field.name,
+                )
 
 
 def _flight(problem: Problem, context: Context, flight: Flight, callsign: str) -> FlightData:

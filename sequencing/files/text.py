@@ -20,7 +20,6 @@ _OTHER_FORMATS = {
     b"GIF8": "a picture",
     b"\x1f\x8b": "a compressed archive",
     b"{\\rtf": "a rich-text document",
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "cp850", "cp932", "gb18030"]
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")

@@ -8,6 +8,7 @@ from sequencing.core import limits
 from sequencing.core.errors import quoted
 
 DAY = 86_400
+LONGEST_DAY = DAY + 6 * 3600  # Timetables count on past midnight, as in 24:10.
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 SHEET_EPOCH = datetime(1899, 12, 30)
 SECOND_DAY_OF_1904 = datetime(1904, 1, 2)  # 24:00, in a workbook that counts from that year
@@ -33,14 +34,18 @@ _DATES = [
 ]
 _SERIAL = re.compile(r"(?:0|\d{5})[.,]\d+|[3-9]\d{4}", re.ASCII)
 
+_STAMP = re.compile(r"((?:19[7-9]|2[01]\d)\d[01]\d[0-3]\d)((?:\d\d){2,3} ?z?)(?:\.0)?", re.ASCII)
+_UNIX = re.compile(r"(1\d{9}|20\d{8})(?:\d{3})?(?:\.\d+)?", re.ASCII)  # seconds or milliseconds
+
 
 class Written(NamedTuple):
-    """What a cell says. `seconds` count from midnight, up to a whole day for 24:00."""
+    """What a cell says. `seconds` count from midnight, and on past a whole day for 24:10."""
 
     day: date | None = None
     seconds: int | None = None
     zone: tzinfo | None = None
     short: bool = False  # one or two digits: minutes past midnight that lost their zeros, or perhaps an hour
+    day_of_month: int | None = None  # of DDHHMM
 
 
 class TwoWays(ValueError):
@@ -65,12 +70,18 @@ def parse(value: Any, order: str | None = None) -> Written:
     if isinstance(value, time):
         value = datetime.combine(SHEET_EPOCH, value)
     elif isinstance(value, timedelta):
+        if DAY < value.total_seconds() < LONGEST_DAY:
+            return Written(None, round(value.total_seconds()))
         value = SHEET_EPOCH + value
     if isinstance(value, datetime):
         return _from_sheet(value)
     if isinstance(value, date):
         return Written(_checked(value))
     text = str(value).lower().lstrip("'").replace("−", "-")
+    if stamp := _STAMP.fullmatch(text):
+        text = f"{stamp[1]}t{stamp[2]}"
+    elif unix := _UNIX.fullmatch(text):
+        return _from_sheet(datetime.fromtimestamp(int(unix[1]), UTC))
     if _SERIAL.fullmatch(text) and (text[0] != "0" or len(text) > 5 or not isinstance(value, str)):
         days = float(text.replace(",", "."))
         written = _from_sheet(SHEET_EPOCH + timedelta(days))
@@ -148,9 +159,9 @@ def _clock(text: str, value: Any) -> Written:
             raise ValueError(f"{quoted(value)} is not a time: with AM or PM the hour is 1 to 12")
         hour = hour % 12 + (12 if match["half"] == "p" else 0)
     seconds = hour * 3600 + minute * 60 + second
-    if minute > 59 or second > 59 or seconds > DAY:
-        raise ValueError(f"{quoted(value)} is not a time: minutes end at 59, and the day at 24:00")
-    seconds = min(seconds + ((match["part"] or "0") >= "5"), DAY)
+    if minute > 59 or second > 59 or seconds >= LONGEST_DAY:
+        raise ValueError(f"{quoted(value)} is not a time: minutes end at 59, and hours past midnight at 29")
+    seconds += (match["part"] or "0") >= "5"
     return Written(None, seconds, _zone(match, value), short=bool(digits) and len(digits) < 3)
 
 

@@ -9,7 +9,10 @@ from sequencing.core import limits
 from sequencing.core.errors import quoted
 from sequencing.runway.flights import ARRIVAL, DEPARTURE, TEXT_LENGTH
 
-NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "null", "none", "nan", "nil"}
+NOTHING = {"n/a", "n.a.", "na", "null", "none", "nan", "nat", "nil", "\\n", "[]", "--:--", "--:--:--"}
+NOTHING |= {dash * count for dash in "-–—" for count in range(7)}
+YES = {"yes", "y", "true", "t", "1", "1.0", "1.00", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai"}
+NO = {"no", "n", "false", "f", "0", "0.0", "0.00", "nein", "nee", "non", "não", "falsch", "faux"}
 MOVEMENTS = dict.fromkeys(
     ("D", "DEP", "DEPARTURE", "DEPARTURES", "TAKEOFF", "TAKE-OFF", "TAKE OFF", "OUT", "OUTBOUND"), DEPARTURE
 ) | dict.fromkeys(("A", "ARR", "ARRIVAL", "ARRIVALS", "LANDING", "IN", "INBOUND"), ARRIVAL)
@@ -81,6 +84,14 @@ def taxi_minutes(cell: Any) -> float:
 
 def yes_or_no(cell: Any) -> bool:
     value = text(cell).lower()
-    if value not in ("yes", "y", "true", "1", "x", "no", "n", "false", "0"):
+    if value not in YES and value not in NO:
         raise ValueError(f"{quoted(cell)} is neither yes nor no")
-    return value in ("yes", "y", "true", "1", "x")
+    return value in YES
+
+
+def label(cell: Any, length: int = TEXT_LENGTH) -> str:
+    """Text that is only shown, and so is cut to fit rather than refused. `['KEF', 'JFK']` loses its marks."""
+    try:
+        return text(re.sub(r"[\[\]'\"]", "", cell)[:length] if str(cell).startswith("['") else cell)
+    except ValueError:
+        return "".join(filter(str.isprintable, str(cell)))[:length]

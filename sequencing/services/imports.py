@@ -1,21 +1,24 @@
 """Importing a file into a scenario: first what it would change, then all of it or nothing."""
 
-import hashlib
-from collections import defaultdict
 from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from django.utils import timezone
 
 from sequencing.core import limits
-from sequencing.core.errors import Fault, Refused
-from sequencing.files.columns import key
+from sequencing.core.errors import Fault, Refused, a_few
+from sequencing.files.aircraft_cells import TYPE_QUESTION
 from sequencing.files.reader import Source, read_flights
 from sequencing.files.reading import Context, Mapping, Reading
 from sequencing.files.research import moment_in, separations_of
-from sequencing.files.tables import Table
-from sequencing.models import Closure, Flight, SavedMapping, Scenario
+from sequencing.models import Airline, Closure, Flight, Scenario
 from sequencing.queries import selectors
+from sequencing.runway.airlines import flight_key
 from sequencing.runway.flights import FIELDS, FlightData
-from sequencing.services import budgets, rules
+from sequencing.runway.separation import NoRule
+from sequencing.services import answers, audit, budgets, rules, scenarios
 from sequencing.services.locking import locked
+from sequencing.services.matching import matches, merged
 from sequencing.services.storing import (
     BATCH,
     PRIORITY_FIELDS,
@@ -25,15 +28,12 @@ from sequencing.services.storing import (
     store_flights,
 )
 
-# What admins set as the day goes on. It stays unless the file has a column for it.
-STATE_FIELDS = ("pinned_at", "gone_at", "cancelled")
-# Among this many flights of one callsign, each pair's times are compared. Among more, they pair off in order.
-NEAREST_AMONG = 60
+AUDITED = 200  # of each of the added, changed and removed flights
 
 
 @dataclass
 class Changes:
-    """What an import does to a scenario's flights."""
+    """What an import does to a scenario's flights. Those of `reading` are as they would be stored."""
 
     reading: Reading
     kept: dict[int, Flight] = field(default_factory=dict)  # by place in the file
@@ -45,99 +45,147 @@ class Changes:
     def unchanged(self) -> int:
         return len(self.kept) - len(self.changed)
 
+    def counts(self) -> dict[str, int]:
+        counts = {name: len(getattr(self, name)) for name in ("added", "changed", "removed")}
+        return {"flights": len(self.reading.flights), **counts, "unchanged": self.unchanged}
 
-def _layout(table: Table) -> str:
-    return hashlib.sha256("\n".join(sorted(map(key, table.header))).encode()).hexdigest()
+
+class Unreadable(Refused):
+    """A file's faults, with the questions whose answers would settle some of them."""
+
+    def __init__(self, reading: Reading) -> None:
+        super().__init__(Refused.of(reading.faults).message, faults=reading.faults)
+        self.questions = questions_of(reading)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | ({"questions": self.questions} if self.questions else {})
 
 
-def remembered_mapping(source: Source) -> Mapping:
-    saved = SavedMapping.objects.filter(layout=_layout(source)).first() if isinstance(source, Table) else None
-    return Mapping(**saved.mapping) if saved else Mapping()
+def questions_of(reading: Reading) -> list[dict[str, Any]]:
+    return [
+        {"key": key, "text": text, "choices": [value for value, _ in choices if value], "open": is_open}
+        for key, text, choices, is_open in reading.questions.values()
+    ]
 
 
 def _context(scenario: Scenario) -> Context:
-    span = selectors.span(scenario) if scenario.pk else None
-    separations = scenario.profile.separations
-    return Context(separations, scenario.date, scenario.zone, selectors.types(), scenario.taxi_minutes, span)
+    return Context(
+        scenario.profile.separations,
+        scenario.date,
+        scenario.zone,
+        selectors.types(),
+        scenario.taxi_minutes,
+        selectors.span(scenario) if scenario.pk else None,
+        airlines=frozenset(Airline.objects.values_list("code", flat=True)),
+        now=timezone.now(),
+    )
 
 
-def examine(scenario: Scenario, source: Source, mapping: Mapping) -> Changes:
-    """What the file would change. The scenario need not be stored yet."""
-    reading = read_flights(source, _context(scenario), mapping)
+def read(scenario: Scenario, source: Source, mapping: Mapping) -> Reading:
+    """The slow part of an import, which takes no lock. The scenario need not be stored yet."""
+    return read_flights(source, _context(scenario), mapping)
+
+
+def examine(scenario: Scenario, reading: Reading) -> Changes:
+    """What the file would change."""
+    reading = replace(
+        reading, flights=[*reading.flights], faults=[*reading.faults], questions={**reading.questions}
+    )
     stored = list(scenario.flights.select_related("airline")) if scenario.pk and not reading.faults else []
-    changes = Changes(reading, _matches(reading.flights, stored))
-    untouched = [name for name in STATE_FIELDS if name not in reading.columns]
-    for place, data in enumerate(reading.flights):
+    changes = Changes(reading, matches(reading, stored))
+    for place, row in enumerate(reading.flights):
         if flight := changes.kept.get(place):
-            data = reading.flights[place] = replace(
-                data, **{name: getattr(flight, name) for name in untouched}
-            )
-            if data != (before := flight.data()):
-                changes.changed.append((before, data))
+            before = flight.data()
+            after = reading.flights[place] = merged(before, row, reading, scenario.taxi_minutes)
+            if after != before:
+                changes.changed.append((before, after))
         else:
-            changes.added.append(data)
+            changes.added.append(row)
     kept = {flight.pk for flight in changes.kept.values()}
     missing = [flight for flight in stored if flight.pk not in kept]
     # Newer lists drop the flights that have left, but those still hold back their followers.
-    changes.removed = [flight for flight in missing if reading.problem or not flight.gone_at]
+    changes.removed = [
+        flight
+        for flight in missing
+        if reading.problem
+        or not (flight.gone_at or flight_key(flight.callsign, flight.airline.code) in reading.spared)
+    ]
     if len(reading.flights) + len(missing) - len(changes.removed) > limits.FLIGHTS:
         reading.faults.append(
             Fault(f"with those that have gone, there are over {limits.FLIGHTS:,} flights", "file")
         )
+    if not reading.faults and not reading.problem:
+        _require_rules(changes)
     return changes
 
 
-def _matches(new: list[FlightData], stored: list[Flight]) -> dict[int, Flight]:
-    """By place in the file: the stored flight of the same callsign and movement that is nearest in time."""
-    groups: dict[tuple[str, str], tuple[list[int], list[Flight]]] = defaultdict(lambda: ([], []))
-    for place, data in enumerate(new):
-        groups[data.callsign.casefold(), data.movement][0].append(place)
-    for flight in stored:
-        groups[flight.callsign.casefold(), flight.movement][1].append(flight)
-    matches: dict[int, Flight] = {}
-    for places, flights in groups.values():
-        if max(len(places), len(flights)) > NEAREST_AMONG:
-            places.sort(key=lambda place: new[place].ready)
-            matches.update(zip(places, sorted(flights, key=lambda flight: flight.ready), strict=False))
-            continue
-        taken = set()
-        pairs = [
-            (abs(new[place].ready - one.ready), place, at)
-            for place in places
-            for at, one in enumerate(flights)
-        ]
-        for _, place, at in sorted(pairs):
-            if place not in matches and at not in taken:
-                matches[place] = flights[at]
-                taken.add(at)
-    return matches
+def _require_rules(changes: Changes) -> None:
+    """A file with no types can update flights, but not add one."""
+    reading, context = changes.reading, changes.reading.context
+    assert context is not None
+    untyped = []
+    for data in (*changes.added, *(after for _, after in changes.changed)):
+        try:
+            context.separations.wake_class(data.movement, data.wake, data.aircraft_type, context.types)
+        except NoRule as error:
+            if data.wake or data.aircraft_type:
+                reading.faults.append(Fault(f"{data.callsign}: {error}", error.field))
+            else:
+                untyped.append(data.callsign)
+    if untyped:
+        fault = Fault(f"no column gives a type or wake class for {a_few(untyped)}: name one", "aircraft_type")
+        reading.ask("default_type", TYPE_QUESTION, [], fault)
 
 
-def apply(scenario: Scenario, source: Source, mapping: Mapping) -> Changes:
+def apply(scenario: Scenario, source: Source, mapping: Mapping, reading: Reading | None = None) -> Changes:
+    """A caller that is about to hold a transaction calls `read` before it, and passes the result."""
+    reading = reading or read(scenario, source, mapping)
     with locked(scenario):
-        changes = examine(scenario, source, mapping)
+        if (context := _context(scenario)) != reading.context:  # The scenario has changed meanwhile.
+            reading = read_flights(source, context, mapping)
+        changes = examine(scenario, reading)
         reading = changes.reading
-        Refused.if_any(reading.faults)
+        if reading.faults:
+            raise Unreadable(reading)
+        _record(scenario, changes, first=context.span is None)
         if _store(scenario, changes) or reading.problem:
             scenario.revision += 1
         if reading.problem:
+            settings = scenarios.settings_of(scenario)
             _adopt_rules(scenario, reading)
-        scenario.date = (
-            min(data.tobt or data.ready for data in reading.flights).astimezone(scenario.zone).date()
-        )
+            audit.record_change("scenario.changed", scenario, "", settings, scenarios.settings_of(scenario))
+        if reading.dated or mapping.day or context.span:
+            first = min(data.tobt or data.ready for data in reading.flights)
+            scenario.date = first.astimezone(scenario.zone).date()
         scenario.save()
         budgets.rebalance(scenario, "a newer flight list was imported")
-        if isinstance(source, Table) and (mapping != Mapping() or remembered_mapping(source) != mapping):
-            saved = SavedMapping(layout=_layout(source), mapping=asdict(mapping))
-            SavedMapping.objects.bulk_create(
-                [saved], update_conflicts=True, unique_fields=["layout"], update_fields=["mapping"]
-            )
+        answers.remember(source, mapping, scenario)
     return changes
+
+
+def _record(scenario: Scenario, changes: Changes, first: bool) -> None:
+    audit.record("flights.imported", scenario, after=changes.counts())
+    if not first:
+        sides: list[tuple[FlightData | None, FlightData | None]] = [*changes.changed[:AUDITED]]
+        sides += [(None, data) for data in changes.added[:AUDITED]]
+        sides += [(flight.data(), None) for flight in changes.removed[:AUDITED]]
+        audit.record_many(audit.flight_entry(scenario, *pair) for pair in sides)
+
+
+def _name_airlines(airlines: dict[str, Airline], names: dict[str, str]) -> None:
+    """Only those that have no name: a stored airline is never renamed unasked."""
+    unnamed = [
+        (airline, names[code]) for code, airline in airlines.items() if code in names and not airline.name
+    ]
+    for airline, name in unnamed:
+        airline.name = name
+    Airline.objects.bulk_update([airline for airline, _ in unnamed], ["name"], BATCH)
 
 
 def _store(scenario: Scenario, changes: Changes) -> bool:
     """Returns whether anything changed."""
     airlines = airlines_by_code(data.airline for data in changes.reading.flights)
+    _name_airlines(airlines, changes.reading.airline_names)
     edited = {id(after) for _, after in changes.changed}
     new, updated = [], []
     for place, data in enumerate(changes.reading.flights):
@@ -160,11 +208,17 @@ def _adopt_rules(scenario: Scenario, reading: Reading) -> None:
         name = " ".join(f"From {problem.name[:90] or 'a problem file'}".split())
         scenario.profile = rules.create_profile(name, separations.to_dict())
     scenario.alpha, scenario.slot_penalty = 1, asdict(problem.slot_penalty)
+    removed = list(scenario.closures.all())
     scenario.closures.all().delete()
-    Closure.objects.bulk_create(
+    added = Closure.objects.bulk_create(
         Closure(
             scenario=scenario, start=moment_in(problem, context, start), end=moment_in(problem, context, end)
         )
         for start, end in problem.closures
         if start < end
+    )
+    ends = ("start", "end")
+    audit.record_many(
+        [audit.entry("closure.removed", scenario, before=audit.values_of(old, ends)) for old in removed]
+        + [audit.entry("closure.added", scenario, after=audit.values_of(new, ends)) for new in added]
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from sequencing.models import Airline, Flight, Scenario
+from sequencing.runway.airlines import OTHER_CODE
 from sequencing.runway.flights import FIELDS, FlightData
 from sequencing.runway.points import starting_points
 
@@ -21,15 +22,13 @@ def store_flights(flights: Sequence[Flight], fields: Sequence[str]) -> None:
 
 
 def airlines_by_code(codes: Iterable[str]) -> dict[str, Airline]:
-    """Creates those that are new."""
+    """Creates those that are new. An airline that is stored under its other code, IATA or ICAO, is not."""
     wanted = sorted(set(codes))
-    known = Airline.objects.in_bulk(wanted, field_name="code")
-    if len(known) == len(wanted):
-        return known
-    Airline.objects.bulk_create(
-        [Airline(code=code) for code in wanted if code not in known], ignore_conflicts=True
-    )
-    return Airline.objects.in_bulk(wanted, field_name="code")
+    known = Airline.objects.in_bulk([*wanted, *filter(None, map(OTHER_CODE.get, wanted))], field_name="code")
+    if new := [code for code in wanted if code not in known and OTHER_CODE.get(code) not in known]:
+        Airline.objects.bulk_create([Airline(code=code) for code in new], ignore_conflicts=True)
+        known |= Airline.objects.in_bulk(new, field_name="code")
+    return {code: known.get(code) or known[OTHER_CODE[code]] for code in wanted}
 
 
 def fill(flight: Flight, data: FlightData, airline: Airline) -> Flight:

@@ -1,7 +1,5 @@
 """Uploading a flight file, checking how it was read, and importing it."""
 
-from collections import defaultdict
-from pathlib import PurePath
 from typing import Any
 
 from django.contrib import messages
@@ -10,36 +8,44 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from sequencing.core.errors import Fault, Refused
-from sequencing.files.reader import Source, open_file, usual_profile
-from sequencing.files.tables import Table
+from sequencing.core.errors import Refused
+from sequencing.files.reader import Source, open_file
+from sequencing.files.reading import Mapping, Reading
 from sequencing.forms.scenarios import ScenarioForm
-from sequencing.models import Profile, Scenario, Upload
+from sequencing.models import Upload
 from sequencing.runway.flights import FIELDS
-from sequencing.services import imports, scenarios
+from sequencing.services import answers, imports, scenarios
 from sequencing.views.common import Request, faults_on, in_scenario, page, posted, scenario_of
-from sequencing.views.mapping import mapping_from, questions
+from sequencing.views.import_target import Target
+from sequencing.views.mapping import conversation, mapping_from
 
 ROWS_SHOWN = 8
 CHANGES_SHOWN = 100
+OPTIONAL_COLUMNS = ("route", "tobt", "ctot")
 
 
 @page("GET", "POST", admin=True)
 def upload(request: Request, pk: int | None = None) -> HttpResponse:
     scenario, error = None if pk is None else scenario_of(request, pk), None
+    pasted = request.POST.get("rows", "")
     if request.method == "POST":
         try:
-            if not (file := request.FILES.get("file")):
-                raise Refused("Choose a file first.")
-            content, name = file.read(), file.name or "flights"
+            if file := request.FILES.get("file"):
+                content, name = file.read(), file.name or "flights"
+            elif pasted.strip():
+                content, name = pasted.encode(), "Pasted rows"
+            else:
+                raise Refused("Choose a file, or paste some rows.")
             open_file(content, name)
             stored = Upload.objects.create(user=request.user, scenario=scenario, name=name, content=content)
             return redirect("import", stored.pk)
         except Refused as refusal:
             error = refusal
     if scenario:
-        return in_scenario(request, scenario, "imports/upload_newer.html", "flights", error=error)
-    return render(request, "imports/upload.html", {"error": error})
+        return in_scenario(
+            request, scenario, "imports/upload_newer.html", "flights", error=error, pasted=pasted
+        )
+    return render(request, "imports/upload.html", {"error": error, "pasted": pasted})
 
 
 @page("GET", "POST", admin=True)
@@ -55,72 +61,47 @@ def create_empty(request: Request) -> HttpResponse:
 def review(request: Request, pk: int) -> HttpResponse:
     stored = get_object_or_404(Upload, pk=pk, user=request.user)
     source = open_file(bytes(stored.content), stored.name)
-    mapping = (
-        mapping_from(request.POST, source) if request.method == "POST" else imports.remembered_mapping(source)
-    )
-    form = None if stored.scenario else ScenarioForm(posted(request) or _suggested(stored, source))
-    scenario = stored.scenario or _drafted(form)
-    if scenario and "confirm" in request.POST:
+    mapping = mapping_from(request.POST, source) if request.method == "POST" else answers.mapping_for(source)
+    target = Target(stored, source, posted(request))
+    try:
+        reading = target.read(mapping, propose="confirm" not in request.POST)
+    except Refused as refusal:
+        reading = Reading(faults=refusal.faults)
+    if "confirm" in request.POST:
         try:
-            with transaction.atomic():
-                target = stored.scenario or scenarios.create(form.cleaned_data if form else {})
-                changes = imports.apply(target, source, mapping)
-                stored.delete()
-            messages.success(request, f"{len(changes.reading.flights):,} flights are imported.")
-            return redirect("scenario", target.pk)
+            return _confirm(request, target, source, mapping, reading)
         except Refused as refusal:
             messages.error(request, f"Nothing was imported. {refusal.message}")
-    scenario = scenario or scenarios.draft({"name": stored.name[:100]})
-    changes = imports.examine(scenario, source, mapping)
-    reading = changes.reading
-    context: dict[str, Any] = {"upload": stored, "form": form, "changes": changes, "reading": reading}
+            target = Target(Upload.objects.get(pk=pk), source, request.POST)
+    changes = imports.examine(target.scenario, reading)
+    reading, first = changes.reading, changes.reading.flights[:ROWS_SHOWN]
+    context: dict[str, Any] = {"upload": stored, "target": target, "changes": changes, "reading": reading}
     context |= {
-        "zone": scenario.zone,
-        "first_flights": reading.flights[:ROWS_SHOWN],
-        "problems": _grouped(reading.faults),
+        "zone": target.scenario.zone,
+        "first_flights": [(data, reading.airline_names.get(data.airline)) for data in first],
+        "has": {name: any(getattr(data, name) for data in first) for name in OPTIONAL_COLUMNS}
+        | {"weight": "weight" in reading.given},
         "differences": [
             (after, _differences(before, after)) for before, after in changes.changed[:CHANGES_SHOWN]
         ],
         "shown": f":{CHANGES_SHOWN}",
     }
-    if isinstance(source, Table):
-        context |= questions(source, reading, mapping, scenario.profile.separations)
-    return render(request, "imports/review.html", context)
+    return render(request, "imports/review.html", context | conversation(source, reading, mapping, target))
 
 
-def _suggested(stored: Upload, source: Source) -> dict[str, Any]:
-    """A new scenario's settings: named after the file, with the usual profile unless only another fits."""
-    name, mapping = PurePath(stored.name).stem[:120] or "Flights", imports.remembered_mapping(source)
-    usual = usual_profile(source)
-
-    def fits(slug: str) -> bool:
-        draft = scenarios.draft({"name": name, "profile": Profile.objects.get(slug=slug)})
-        return not imports.examine(draft, source, mapping).reading.faults
-
-    plain = Scenario()
-    settings = {
-        "time_zone": plain.time_zone,
-        "date": timezone.now().date(),
-        "taxi_minutes": plain.taxi_minutes,
-    }
-    return settings | {"name": name, "profile": next(filter(fits, (usual, "icao", "arrivals")), usual)}
-
-
-def _drafted(form: ScenarioForm | None) -> Scenario | None:
-    if form and form.is_valid():
-        with faults_on(form):
-            return scenarios.draft(form.cleaned_data)
-    return None
-
-
-def _grouped(faults: list[Fault]) -> list[dict[str, Any]]:
-    """Each problem once, with all the rows that have it."""
-    rows: dict[tuple[str | None, str], list[str]] = defaultdict(list)
-    for fault in faults:
-        rows[fault.field, fault.message] += [str(fault.row)] if fault.row else []
-    return [
-        {"column": column, "message": message, "rows": found} for (column, message), found in rows.items()
-    ]
+def _confirm(
+    request: Request, target: Target, source: Source, mapping: Mapping, reading: Reading
+) -> HttpResponse:
+    Refused.if_any(target.faults() or reading.faults)
+    with transaction.atomic():
+        scenario = target.save()
+        reading = imports.apply(scenario, source, mapping, reading).reading
+        target.upload.delete()
+    count = len(reading.flights)
+    messages.success(
+        request, f"{count:,} flight{' is' if count == 1 else 's are'} imported. {reading.summary}"
+    )
+    return redirect("scenario", scenario.pk)
 
 
 def _differences(before: Any, after: Any) -> list[tuple[str, Any, Any]]:

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import zipfile
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -31,9 +32,42 @@ def as_xlsx(rows):
     return stream.getvalue()
 
 
-def read(content, zone="UTC", profile="recat-eu", day=date(2026, 3, 2), **mapping):
+def ods_of(rows):
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    table = f'<office:spreadsheet><table:table table:name="S">{rows}</table:table></office:spreadsheet>'
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        body = f"<office:body>{table}</office:body>"
+        archive.writestr("content.xml", f"<office:document-content {spaces}>{body}</office:document-content>")
+    return stream.getvalue()
+
+
+def as_ods(rows, hidden=None, spanning=None):
+    def cell(value):
+        if not isinstance(value, str):
+            number = f'office:value-type="float" office:value="{value}"' * bool(value)
+            return f"<table:table-cell {number}/>"
+        span = 'table:number-rows-spanned="2"' * (value == spanning)
+        return (
+            f'<table:table-cell office:value-type="string" {span}><text:p>{value}</text:p></table:table-cell>'
+        )
+
+    hide = 'table:visibility="filter"'
+    return ods_of(
+        "".join(
+            f"<table:table-row {hide * (at == hidden)}>{''.join(map(cell, row))}</table:table-row>"
+            for at, row in enumerate(rows)
+        )
+    )
+
+
+def read(content, zone="UTC", profile="recat-eu", today=date(2026, 3, 2), context=None, **mapping):
     content = content.encode() if isinstance(content, str) else content
-    context = Context(BUILT_IN_PROFILES[profile], day, ZoneInfo(zone))
+    context = Context(BUILT_IN_PROFILES[profile], today, ZoneInfo(zone), **context or {})
     return read_flights(open_file(content, "flights"), context, Mapping(**mapping))
 
 

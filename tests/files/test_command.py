@@ -11,7 +11,7 @@ import pytest
 from benchmarks import traffic
 from benchmarks.processes import COMMAND
 from runwayseq_site import solve_command
-from tests.files.support import as_xlsx, solve_file
+from tests.files.support import as_xlsx, ods_of, solve_file
 from tests.solver.test_solving import TABLE_1
 from tests.support import ROOT, shared
 
@@ -85,6 +85,19 @@ BAD_FILES = {
     ),
     "deep JSON": (lambda: b'{"flights":' + b"[" * 50_000, "nested"),
     "wide JSON": (lambda: b'{"flights":[' + b"[]," * 3_000_000 + b"[]]}", "too large"),
+    "a JSON list of many fields": (
+        lambda: json.dumps([{f"f{number}": 1} for number in range(50_000)]).encode(),
+        "256 columns",
+    ),
+    "a long JSON list": (lambda: json.dumps([{"a": 1, "b": 2}] * 90_000).encode(), "25,000 rows"),
+    "an ODS that swells": (
+        lambda: ods_of(
+            '<table:table-row table:number-rows-repeated="1000000"><table:table-cell '
+            'office:value-type="float" office:value="1" table:number-columns-repeated="90"/>'
+            "</table:table-row>"
+        ),
+        "too much",
+    ),
     "a short Milan file": (lambda: b"2\nAZA1\tA320\tM\tD\t1455\t5\n", "promises 2"),
 }
 CAPPED = """
@@ -107,7 +120,35 @@ def test_a_bad_file_gets_one_clear_line_within_200_mb(name, tmp_path):
 
 
 def test_columns_and_movements_can_be_mapped(tmp_path, capsys):
-    (path := tmp_path / "own.csv").write_text("callsign,wake,planned,movement\nA1,D,0600,s\nA2,D,0600,L")
+    (path := tmp_path / "own.csv").write_text("callsign,wake,planned,movement\nA1,D,0600,t\nA2,D,0600,L")
     assert "see --map" in solve_file(path, capsys)[2]
-    options = ("--map=planned=ready", "--map=S=departure", "--map=L=arrival", "--keep=departure")
+    options = ("--map=planned=ready", "--map=T=departure", "--map=L=arrival", "--keep=departure")
     assert [step["id"] for step in solve_file(path, capsys, *options)[1]["sequence"]] == ["A1"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "flag", "answer"),
+    [
+        ("Flight,STD/LH1,0600", "--default-type", "A320"),
+        ("Flight,Type,From,To,STD/LH1,A320,FRA,MUC,0600/LH2,A320,HAM,CGN,0600", "--airport", "EDDF"),
+        ("Flight,Type,STD,Runway/LH1,A320,0600,25/LH2,A320,0600,18", "--runway", "all"),
+        ("Flight,Type,STA/LH1,A320,0600", "--profile", "arrivals"),
+        ("Flight,Type,STD/LH1,737,0600", "--map", "737=B738"),
+        ("Flight,Type,STD/LH1,A320,03-04-2026 0600", "--date-order", "day-first"),
+        ("Flight,Type,STD/LH1,A320,0600/LH2,A320,soon", "--leave-out", "LH2"),
+    ],
+)
+def test_each_question_names_the_flag_that_answers_it(rows, flag, answer, tmp_path, capsys):
+    (path := tmp_path / "list.csv").write_text(rows.replace("/", "\n"))
+    status, _, errors = solve_file(path, capsys)
+    assert (status, errors.endswith(f"(see {flag})\n")) == (2, True), errors
+    assert solve_file(path, capsys, flag, answer)[0] == 0
+
+
+def test_the_table_names_the_runway_where_there_are_several(tmp_path, capsys):
+    flights = [{"id": name, "class": 0, "ready": 0, "runways": [at]} for at, name in ((1, "ONE"), (0, "TWO"))]
+    problem = {"separation": [[60]], "runways": ["09L", "09R"], "flights": flights}
+    (path := tmp_path / "two.json").write_text(json.dumps(problem))
+    assert solve_command.main([str(path), "--even"]) == 0
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()[1:3]]
+    assert {row[1]: row[-1] for row in rows} == {"ONE": "09R", "TWO": "09L"}

@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from sequencing.runway.aircraft import BUILT_IN_TYPES
+from sequencing.runway.airlines import ICAO_CODES
 from sequencing.runway.flights import operator_of
 from sequencing.runway.separation import BUILT_IN_PROFILES, Kind, Separations
 from tests.files.support import as_xlsx, read
@@ -42,7 +43,9 @@ def test_all_problems_are_listed_by_row_and_column():
         (["04/05/2026 06:00"], "day first or as month first"),
         (["13/05/2026 06:00", "05/14/2026 06:00"], "use one order"),
         (["6"], "hour or minutes"),
-        (["6.30"], "not a time"),
+        (["6.5"], "not a time"),
+        (["6.25", "6.75"], "minutes end at 59"),
+        (["30:00"], "not a time"),
         (["0.30"], "not a time"),
         (["00:10+1"], "another day or an offset"),
         (["2026-03-02 00:10+1"], "another day or an offset"),
@@ -86,14 +89,14 @@ def test_utc_is_utc_in_any_scenario():
 
 
 def test_the_clocks_going_forward():
-    spring = {"zone": "Europe/Zurich", "day": date(2026, 3, 29)}
+    spring = {"zone": "Europe/Zurich", "today": date(2026, 3, 29)}
     assert "the clocks skip it" in read(listed("02:30"), **spring).faults[0].message
     assert ready_times(read(listed("01:59", "03:00"), **spring)) == ["29 00:59", "29 01:00"]
     assert ready_times(read(listed("01:55", column="tobt"), **spring)) == ["29 01:05"]
 
 
 def test_the_clocks_going_back():
-    autumn = {"zone": "Europe/Zurich", "day": date(2026, 10, 25)}
+    autumn = {"zone": "Europe/Zurich", "today": date(2026, 10, 25)}
     message = read(listed("02:30"), **autumn).faults[0].message
     assert "2026-10-25 02:30+02:00 or 2026-10-25 02:30+01:00" in message
     both = listed("2026-10-25 02:30+02:00", "2026-10-25 02:30+01:00")
@@ -114,7 +117,11 @@ def test_a_repeated_callsign_is_another_flight_and_an_identical_row_is_not():
         ("callsign,wake,ready,movement\nA1,D,0600,L", "recat-eu", "neither a departure nor an arrival"),
         ("callsign,wake,ready,Ready\nA1,D,0600,0700", "recat-eu", "two columns"),
         ("callsign,wake,tobt,taxi,ready\nA1,D,0600,10,0700", "recat-eu", "TOBT plus the taxi"),
-        ('callsign,wake,ready,weight\nA1,D,0600,"1,000"', "recat-eu", "decimals or thousands"),
+        (
+            'callsign,wake,ready,weight\nA1,D,0600,"1,000"\nA2,D,0600,1\nA3,D,0600,1',
+            "recat-eu",
+            "decimals or thousands",
+        ),
         ("callsign,wake,ready,route\nA1,D,0600,#N/A", "recat-eu", "spreadsheet's error"),
     ],
 )
@@ -148,9 +155,8 @@ def test_a_timetable_gives_each_flight_its_time_at_this_airport():
             "Lines 2 to 3 are read as one row",
         ),
         ("callsign,wake,ready\nA1,D,17-07-14 06:05", "the last number is read as the year"),
-        ("callsign,wake,ready,ctot\nA1,D,1800,0", "over three hours from the ready time"),
+        ("callsign,wake,ready,ctot\nA1,D,1800,0100", "over three hours from the ready time"),
         ("callsign,wake,ready\nA1,D,2026-03-02 0600\nA2,D,2062-03-02 0600", "A2 on 2062-03-02"),
-        ("callsign,wake,ETA\nA1,D,0600", "for departures too"),
         ("callsign,wake,date,ready\nA1,D,2026-03-03,2026-03-02 0600", "but the time is on 2026-03-02"),
         (as_xlsx([["callsign", "wake", "ready", "ctot"], ["A1", "D", "0600", "=C2"]]), "no stored result"),
         (as_xlsx([["callsign", "wake", "ready"], ["A1", "D", datetime(1901, 8, 27)]]), "formatted as a time"),
@@ -206,3 +212,9 @@ def test_the_a388_is_heavy_only_in_a_profile_with_no_super_class():
         for name, rules in BUILT_IN_PROFILES.items()
     }
     assert [classes[name] for name in ("arrivals", "milan", "icao", "recat-eu")] == ["H", "H", "J", "A"]
+
+
+def test_airline_codes_agree_with_the_shared_list():
+    with shared("airlines.csv").open() as stream:
+        theirs = {(row["iata"], row["icao"]) for row in csv.DictReader(stream)}
+    assert set(ICAO_CODES.items()) - theirs == {("NK", "NKS")}  # which they do not list at all

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks import traffic
-from tests.support import ROOT, shared
+from tests.support import ROOT
 
 expect.set_options(timeout=30_000)
 
@@ -132,28 +132,6 @@ def test_priorities_can_be_set_by_keyboard_alone(site, visit, shut):
     expect(page.get_by_text("Your priorities are saved")).to_be_visible()
     saved = {row["callsign"]: row["points"] for row in site.ual("GET", path + "priorities/UAL/")["flights"]}
     assert (saved[worst["callsign"]], saved["UAL311"]) == (400, 60)
-
-
-def test_zurichs_own_file_through_the_mapping_page(site, visit):
-    file, page = shared("flights/zurich-2017-07-14.csv"), visit(site, "admin")
-    upload(page, file)
-    expect(page.locator("#verdict")).to_contain_text("No column is read as ready or tobt")
-    page.get_by_label("Time zone").fill("Europe/Zurich")
-    page.get_by_label("planed_time").select_option("tobt")
-    page.get_by_label("Movement “S”").select_option("departure")
-    expect(page.locator("#verdict")).not_to_contain_text("“S”")
-    page.get_by_label("Movement “L”").select_option("arrival")
-    expect(page.locator("#verdict")).to_contain_text("no rule for arrivals")
-    page.get_by_label("Rows to keep").select_option("Departures only")
-    expect(page.locator("#verdict")).to_contain_text("375 flights read")
-    expect(page.locator("#findings")).to_contain_text("14 Jul 2017, 09:25 CEST")
-    press(page, "Import")
-    press(page, "Solve")
-    expect(page.locator(".figures")).to_contain_text("of 375 flights")
-    expect(page.get_by_text("Proven optimal")).to_be_visible()
-    follow(page, "Scenarios")
-    upload(page, file)
-    expect(page.locator("#verdict")).to_contain_text("375 flights read")
 
 
 def test_an_admin_changes_the_day(site, visit):

@@ -1,7 +1,8 @@
 import csv
 import io
 import json
-from datetime import timedelta
+from dataclasses import replace
+from datetime import date, timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,8 +12,11 @@ from openpyxl import load_workbook
 
 from benchmarks import traffic
 from sequencing.core.errors import Refused
-from sequencing.models import Airline, Flight, Profile, Scenario
-from sequencing.services import flights, scenarios
+from sequencing.files.reader import open_file
+from sequencing.files.reading import Mapping
+from sequencing.models import Airline, AuditEntry, Flight, Profile, Scenario
+from sequencing.services import flights, imports, scenarios
+from sequencing.views.mapping import ANSWERS
 from tests.conftest import SMALL
 from tests.support import api, load, pages, points_of, save, scenario_from, shared, solved
 
@@ -58,14 +62,14 @@ def test_a_newer_file_of_bare_times_after_midnight_stays_on_its_day(db):
 
 
 def test_a_mapping_is_remembered_for_the_api_too(small, admin):
-    content = b"Kennung,Muster,Zeit\nLX1,A320,0600\n"
+    content = "Kennung,Gerät,Wann\nLX1,A320,0600\n".encode()
 
     def send(**extra):
         file = SimpleUploadedFile("plan.csv", content)
         return api(admin).post(f"/api/v1/scenarios/{small.pk}/import/", {"file": file, **extra}, "multipart")
 
     assert [error["field"] for error in send().json()["errors"]] == ["callsign", "ready", "aircraft_type"]
-    mapping = json.dumps({"columns": {"Kennung": "callsign", "Muster": "aircraft_type", "Zeit": "ready"}})
+    mapping = json.dumps({"columns": {"Kennung": "callsign", "Gerät": "aircraft_type", "Wann": "ready"}})
     assert (send(mapping=mapping, dry_run=True).json()["removed"], small.flights.count()) == (5, 5)
     assert send(mapping=mapping).json()["added"] == 1
     assert send().json()["unchanged"] == 1
@@ -176,3 +180,188 @@ def test_the_same_file_again_changes_nothing(small, ual):
     assert (points_of(small)["UAL1"], Scenario.objects.get().revision) == (50, revision + 2)
     load(small, SMALL)
     assert Scenario.objects.get().revision == revision + 2
+
+
+def flight(scenario, callsign):
+    return scenario.flights.get(callsign=callsign)
+
+
+def test_a_flight_that_has_gone_does_not_swallow_a_later_one_with_its_callsign(small):
+    morning = flight(small, "UAL1")
+    flights.update(morning, {"gone_at": morning.ready})
+    load(small, "callsign,type,ready\nUAL1,A320,2026-03-02 09:00")
+    assert [
+        (one.pk == morning.pk, one.ready.hour, bool(one.gone_at)) for one in small.flights.order_by("ready")
+    ] == [
+        (True, 6, True),
+        (False, 9, False),
+    ]
+
+
+def test_a_long_delay_is_the_same_flight_but_the_next_days_is_not(db):
+    rows = "Flight,Type,STD,ETD\nUAL1,A320,2026-03-0{} 06:00,{}"
+    scenario = scenario_from(rows.format(2, ""))
+    assert load(scenario, rows.format(2, "19:00")).counts()["changed"] == 1
+    assert load(scenario, rows.format(3, "")).counts()["added"] == 1
+
+
+@pytest.mark.parametrize("heading", ["callsign", "flight"])
+def test_two_airlines_flights_of_one_number_keep_their_own_points_and_pins(db, ual, heading):
+    rows = f"{heading},airline,type,ready\n518,UAL,A320,2026-03-02 {{}}\n518,DAL,A320,2026-03-02 {{}}"
+    scenario = scenario_from(rows.format("06:00", "06:30"))
+    ours = scenario.flights.get(airline__code="UAL")
+    Flight.objects.filter(pk=ours.pk).update(points=50, pinned_at=ours.ready + timedelta(hours=1))
+    load(scenario, rows.format("06:30", "06:00"))
+    found = {
+        one.airline.code: (one.ready.minute, one.points, bool(one.pinned_at))
+        for one in scenario.flights.all()
+    }
+    assert found == {"UAL": (30, 50, True), "DAL": (0, None, False)}
+
+
+def test_a_column_that_the_file_lacks_changes_nothing_and_an_empty_cell_clears(db):
+    header = "callsign,airline,type,wake,sid,stand,std,tobt,taxi,ctot,weight"
+    scenario = scenario_from(f"{header}\nUAL1,ASQ,A320,C,N,B2,2026-03-02 05:50,06:00,15,06:30,2")
+    before, later = flight(scenario, "UAL1").data(), timedelta(minutes=5)
+    assert load(scenario, "Flight,STD\nUAL1,05:50", default_type="E190").unchanged == 1
+    load(scenario, "callsign,tobt\nUAL1,06:05")
+    assert flight(scenario, "UAL1").data() == replace(
+        before, tobt=before.tobt + later, ready=before.ready + later
+    )
+    load(scenario, "callsign,ready\nUAL1,06:15")
+    assert flight(scenario, "UAL1").data() == before
+    load(scenario, "callsign,type,tobt,ctot\nUA 001,B77W,06:00,")
+    assert scenario.flights.get().data() == replace(
+        before, callsign="UA 001", aircraft_type="B77W", wake="", ctot=None
+    )
+    with pytest.raises(Refused, match="type or wake class for DAL9"):
+        load(scenario, "callsign,tobt\nUAL1,06:05\nDAL9,06:05")
+
+
+def test_a_row_that_is_left_out_leaves_its_flight_as_it_was(small):
+    changes = load(small, SMALL.replace("06:30", "6:3o"), leave_out=["DAL2"])
+    assert (changes.removed, small.flights.count()) == ([], 5)
+
+
+def test_airlines_keep_their_first_code_and_name(small):
+    Airline.objects.filter(code="DAL").update(name="Delta")
+    load(small, "Flight,Airline,Plane,Time\nUA1,United Airlines,320,05:50\nDL7,DELTA AIR LINES,320,06:00")
+    flights.add(small, {"callsign": "UA9", "wake": "D", "ready": small.created_at})
+    assert dict(Airline.objects.values_list("code", "name")) == {"UAL": "United Airlines", "DAL": "Delta"}
+
+
+def test_our_own_export_keeps_the_details_and_large_weights(db, admin):
+    rows = "Flight,STD,ETD,Gate,Runway,off_at,Weight\nLH1,0600,0610,B2,09L,0612,50\nLH2,0600,,,09R,,70"
+    load(
+        scenario := scenarios.create({"name": "A"}),
+        rows,
+        default_type="A320",
+        runway="obey",
+        weight="priority",
+    )
+    flights.update(flight(scenario, "LH2"), {"runways": ["09L", "09R"], "tobt": None})
+    first = flight(scenario, "LH1")
+    assert (first.stand, first.off_at.minute, first.scheduled.minute, first.type_assumed) == (
+        "B2",
+        12,
+        0,
+        True,
+    )
+    content = pages(admin).get(f"/scenarios/{scenario.pk}/flights.csv").content
+    assert load(scenario, content).unchanged == 2
+    assert [one.data() for one in scenario_from(content).flights.all()] == [
+        one.data() for one in scenario.flights.all()
+    ]
+
+
+def test_the_api_asks_with_the_files_own_values_and_remembers(small, admin):
+    content = b"Flight,From,To,STD\nLH1,FRA,MUC,2026-03-02 06:00\nLH2,HAM,CGN,2026-03-02 06:00\n"
+
+    def send(**mapping):
+        body = {
+            "file": SimpleUploadedFile("plan.csv", content),
+            "mapping": json.dumps(mapping) if mapping else "",
+        }
+        return api(admin).post(f"/api/v1/scenarios/{small.pk}/import/", body, "multipart").json()
+
+    (question,) = send()["questions"]
+    assert (question["key"], set(question["choices"])) == ("airport", {"FRA", "MUC", "HAM", "CGN"})
+    assert send(airport="FRA", default_type="A320", day="2026-03-02")["left_out"] == {"at other airports": 1}
+    content = content.replace(b"03-02", b"03-03")
+    assert send()["added"] == send(day="2026-03-03")["unchanged"] == 1
+    assert AuditEntry.objects.filter(action="flights.imported", user=admin.username).count() == 3
+
+
+@pytest.mark.django_db(transaction=True, serialized_rollback=True)
+def test_a_file_is_read_before_any_transaction(small, admin, monkeypatch):
+    held, read = [], imports.read_flights
+    monkeypatch.setattr(
+        imports, "read_flights", lambda *given: held.append(connection.in_atomic_block) or read(*given)
+    )
+    body = {"file": SimpleUploadedFile("plan.csv", SMALL.encode())}
+    reply = api(admin).post(
+        f"/api/v1/scenarios/{small.pk}/import/", body, "multipart", HTTP_IDEMPOTENCY_KEY="k"
+    )
+    assert (reply.status_code, held) == (200, [False])
+
+
+def test_a_scenario_that_changes_after_the_reading_has_the_file_read_again(small):
+    source = open_file(b"callsign,type,tobt\nUAL9,A320,2026-03-02 06:00", "a.csv")
+    reading = imports.read(small, source, Mapping())
+    scenarios.update(Scenario.objects.get(), {"taxi_minutes": 20})
+    imports.apply(small, source, Mapping(), reading)
+    assert small.flights.get().ready.minute == 20
+
+
+def review_of(client, rows, url="/scenarios/new/"):
+    return client.post(url, {"rows": rows})["Location"]
+
+
+SETTINGS = {"name": "N", "profile": "recat-eu", "time_zone": "UTC", "date": "2026-05-07", "taxi_minutes": 10}
+
+
+@pytest.mark.parametrize(
+    ("zone", "time"), [("UTC", "0600"), ("Asia/Tokyo", "2330Z"), ("America/Denver", "2330")]
+)
+def test_pasted_rows_make_a_scenario_on_the_date_that_was_typed(admin, zone, time):
+    client = pages(admin)
+    review = review_of(client, f"Flight\tType\tSTD\r\nLH1\tA320\t{time}")
+    client.post(review, SETTINGS | {"time_zone": zone, "confirm": ""})
+    scenario = Scenario.objects.get()
+    assert scenario.date == scenario.flights.get().tobt.astimezone(scenario.zone).date() == date(2026, 5, 7)
+
+
+def test_the_page_offers_the_profiles_that_have_a_rule(small, admin):
+    client, rows = pages(admin), "Flight,Type,A/D,Time\nUAL1,A320,D,0550\nUAL7,A320,A,0600"
+    review = review_of(client, rows, f"/scenarios/{small.pk}/import/")
+    text = client.get(review).text
+    assert ('value="milan"' in text, 'value="icao"' in text, "Departures only (1)" in text) == (
+        True,
+        False,
+        True,
+    )
+    client.post(review, {"use_profile": "milan", "confirm": ""})
+    assert (Scenario.objects.get().profile.slug, small.flights.count()) == ("milan", 2)
+
+
+@pytest.mark.parametrize("answer", ["\0", "9" * 5000, "²", "0001-01-01", "<b>"])
+def test_no_answer_breaks_the_page(admin, answer):
+    client = pages(admin)
+    review = review_of(client, "Flight,Type,STD,Runway\nLH1,,0600,1\nLH2,ZZ,x,2")
+    names = [*ANSWERS, "use_profile", "leave_out", "leave_out_many", "date", "time_zone", "column-1"]
+    mend = {"mend-row": answer, "mend-column": "STD", "mend-was": "x", "mend": answer}
+    for body in (*({name: answer} for name in names), mend):
+        reply = client.post(review, SETTINGS | body)
+        assert (reply.status_code, "<b>" in reply.text) == (200, False)
+
+
+@pytest.mark.parametrize(
+    ("extra", "name"),
+    [
+        ({"runways": ["L", "R"]}, "runways"),
+        ({"spacings": [{"start": 0, "end": 9, "seconds": 90}]}, "spacings"),
+    ],
+)
+def test_what_a_scenario_would_lose_of_a_problem_file_is_refused_by_name(small, extra, name):
+    with pytest.raises(Refused, match=f"cannot take the problem's {name}"):
+        load(small, json.dumps({"separation": [[60]], "flights": [{"class": 0, "ready": 0}], **extra}))

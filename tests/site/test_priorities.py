@@ -179,7 +179,7 @@ def test_points_follow_a_change_of_weight_and_do_not_pass_to_another_airline(sma
         (100, 1, False),
     )
     assert [budget_of(small, code).budget for code in ("UAL", "DAL")] == [300, 300]
-    load(small, SMALL)
+    load(small, SMALL.replace("ready", "ready,weight"))
     assert points_of(small)["UAL1"] == 50
 
 

@@ -1,0 +1,223 @@
+"""Which rows are this runway's: of which movement, at which airport, on which day and runway."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from datetime import date
+from functools import cache
+from typing import Any
+
+from sequencing.core.errors import Fault, a_few, quoted
+from sequencing.files import notations, values
+from sequencing.files.headings import movement_named
+from sequencing.files.layout import Layout
+from sequencing.files.reading import ALL, OBEY, Context, Line, Mapping, Reading, counted
+from sequencing.runway import airports
+from sequencing.runway.flights import ARRIVAL, DEPARTURE
+
+KEEP_QUESTION = "Which flights are to be sequenced?"
+# Start and Landung, or salida and llegada. Either letter on its own could be anything.
+_S_AND_L = {"S": DEPARTURE, "L": ARRIVAL}
+_NO_RUNWAY = {"TBA", "TBD", "TBC", "?", "ANY", "UNKNOWN"}
+
+
+def airport_in(cell: Any) -> str:
+    """The code in `Pittsburgh (PIT)`, `Frankfurt/FRA` or `CLT CHARLOTTE`, or else the name."""
+    name = values.label(cell)
+    match = re.search(r"[(/]([A-Z]{3,4})\)?$", name) or re.match(r"([A-Z]{3,4}) - ", name)
+    return match[1] if match else name.upper()
+
+
+def runway_name(cell: Any) -> str:
+    name = re.sub(r"^(?:RUNWAY|RWY?) ?(?=\d)", "", values.label(cell).upper())
+    name = re.sub(r"^(\d\d?) ([LCR])$", r"\1\2", name)
+    return "" if name in _NO_RUNWAY else re.sub(r"^(?=\d[LCR]?$)", "0", name)
+
+
+class Scope:
+    def __init__(self, layout: Layout, context: Context, mapping: Mapping, reading: Reading) -> None:
+        self.layout, self.context, self.mapping, self.reading = layout, context, mapping, reading
+        self.by_airports = False  # whether the airports told the movements
+
+    def _only(self, lines: list[Line], wanted: Callable[[Line], object], others: str) -> list[Line]:
+        kept = [line for line in lines if wanted(line)]
+        if len(kept) < len(lines):
+            self.reading.left_out[others] += len(lines) - len(kept)
+        return kept
+
+    def at_airport(self, lines: list[Line]) -> list[Line]:
+        """Give each row its movement, and keep those of the airport."""
+        layout = self.layout
+        if "movement" in layout:
+            self._read_movements(lines)
+        read = cache(airport_in)
+        ends = {
+            name: [read(layout.cell(line, name)) for line in lines] if name in layout else []
+            for name in ("origin", "destination", "airport")
+        }
+        origins, destinations = (set(ends[name]) - {""} for name in ("origin", "destination"))
+        usual = self._usual_movement(origins, destinations)
+        both = bool(origins and destinations)
+        self.by_airports = both and "movement" not in layout
+        # For each row: the airports at which it could be ours, with its movement there.
+        options: list[dict[str, str]] = []
+        for at, line in enumerate(lines):
+            if "movement" not in layout:
+                line.movement = usual
+            found = {}
+            if ends["airport"]:
+                found = {ends["airport"][at]: line.movement}
+            elif both:
+                found = {ends["destination"][at]: ARRIVAL, ends["origin"][at]: DEPARTURE}
+                if "movement" in layout and line.movement:
+                    found = {
+                        ends["origin" if line.movement == DEPARTURE else "destination"][at]: line.movement
+                    }
+            elif origins and line.movement == DEPARTURE and "movement" not in layout:
+                found = {ends["origin"][at]: DEPARTURE}
+            options.append({name: movement for name, movement in found.items() if name})
+        if self.by_airports and not self.mapping.airport:
+            if len(origins) == 1 and (usual == DEPARTURE or len(destinations) > 1):
+                options = [dict.fromkeys(origins, DEPARTURE)] * len(lines)
+            elif len(destinations) == 1 and not self._timed_only(DEPARTURE):
+                options = [dict.fromkeys(destinations, ARRIVAL)] * len(lines)
+        return self._of_one_airport(lines, options)
+
+    def _of_one_airport(self, lines: list[Line], options: list[dict[str, str]]) -> list[Line]:
+        reading, wanted = self.reading, self.mapping.airport.strip().upper()
+        counts = Counter(name for found in options for name in found)
+        known = airports.find(wanted) if wanted else None
+        names = {wanted, *((known.icao, known.iata, known.city.upper()) if known else ())}
+        reading.airport = wanted
+        if not counts:
+            return lines
+        question, choices = "Which airport is yours?", counted(counts)
+        listed = a_few([name for name, _ in choices], 8)
+        if not wanted and len(counts) == 1:
+            reading.airport = next(iter(names := set(counts)))
+        elif not wanted or not names & counts.keys():
+            cause = (
+                f"no row is at the airport {quoted(wanted)}" if wanted else "the rows are at several airports"
+            )
+            reading.ask("airport", question, choices, Fault(f"{cause}: choose one of {listed}", "airport"))
+            return []
+        else:
+            reading.offer("airport", question, choices)
+        kept = set()
+        for line, found in zip(lines, options, strict=True):
+            here = names & found.keys()
+            if here:
+                line.movement = found[min(here)]
+            if here or not found:
+                kept.add(line.number)
+        return self._only(lines, lambda line: line.number in kept, "at other airports")
+
+    def _timed_only(self, movement: str) -> bool:
+        """Whether all of the list's times are of that end of a flight."""
+        fields = self.layout.places.keys()
+        leaving, landing = fields & {"tobt", "etd", "std"}, fields & {"eldt", "eta", "sta"}
+        if fields & {"ready", "scheduled"}:
+            return False
+        return bool(leaving and not landing if movement == DEPARTURE else landing and not leaving)
+
+    def _usual_movement(self, origins: set[str], destinations: set[str]) -> str:
+        """That of a list which does not say, row by row."""
+        layout = self.layout
+        if self._timed_only(DEPARTURE) or "tobt" in layout or "ctot" in layout:
+            return DEPARTURE
+        if len(destinations) > 1 and len(origins) < 2:
+            return DEPARTURE
+        if self._timed_only(ARRIVAL) or (len(origins) > 1 and not destinations):
+            return ARRIVAL
+        return DEPARTURE if "ready" in layout else movement_named(layout.table.title) or DEPARTURE
+
+    def _read_movements(self, lines: list[Line]) -> None:
+        layout, heading = self.layout, self.layout.heading("movement")
+        words = [values.label(layout.cell(line, "movement")).upper() for line in lines]
+        answers, paired = self.mapping.values.get("movement", {}), set(words) - {""} == _S_AND_L.keys()
+        meanings = {"": DEPARTURE if not self._timed_only(ARRIVAL) else ARRIVAL}
+        for word in set(words) - {""}:
+            answer = answers[word] if answers.get(word) in (DEPARTURE, ARRIVAL) else ""
+            usual = notations.movement(word, heading) or (_S_AND_L[word] if paired else "")
+            meanings[word] = values.MOVEMENTS.get(word) or answer or usual
+            if answer or not usual:
+                self.reading.unknown.setdefault("movement", set()).add(word)
+        if paired and not answers:
+            self.reading.warnings.append(
+                f"In {quoted(heading)}, S is read as a departure and L as an arrival."
+            )
+        for line, word in zip(lines, words, strict=True):
+            line.movement = meanings[word]
+            if not line.movement:
+                fault = Fault(f"{quoted(word)} is neither a departure nor an arrival", heading, line.number)
+                line.faults.append(fault)
+                self.reading.asked.add(fault)
+
+    def of_movement(self, lines: list[Line]) -> list[Line]:
+        keep, counts = self.mapping.keep, Counter(line.movement for line in lines if line.movement)
+        if len(counts) > 1 or keep:
+            choices = [(name, f"{name.title()}s only ({counts[name]:,})") for name in (DEPARTURE, ARRIVAL)]
+            self.reading.offer("keep", KEEP_QUESTION, [("", "Departures and arrivals"), *choices])
+        other = "arrivals" if keep == DEPARTURE else "departures"
+        return self._only(lines, lambda line: not keep or line.movement in (keep, ""), other)
+
+    def on_day(self, lines: list[Line], wanted: date | None) -> list[Line]:
+        counts = Counter(line.day for line in lines if line.day)
+        choices = [
+            (str(day), f"{day:%a} {day.day} {day:%b %Y} ({counts[day]:,})") for day in sorted(counts)[:400]
+        ]
+        question, choices = (
+            "Which day?",
+            [("", f"All {len(counts)} days" if len(counts) > 1 else "All"), *choices],
+        )
+        if wanted and counts and wanted not in counts:
+            fault = Fault(
+                f"no flight is on {wanted}: the list runs from {min(counts)} to {max(counts)}", "day"
+            )
+            self.reading.ask("day", question, choices, fault)
+            return []
+        if len(counts) > 1:
+            self.reading.offer("day", question, choices)
+        return self._only(lines, lambda line: not wanted or line.day in (wanted, None), "on other days")
+
+    def on_runway(self, lines: list[Line]) -> list[Line]:
+        layout, reading, ours = self.layout, self.reading, self.context.runways
+        answer, read = self.mapping.runway.strip(), cache(runway_name)
+        if "runway" not in layout:
+            if answer.lower() not in ("", ALL, OBEY):
+                reading.warnings.append(
+                    f"No column names a runway, so every row is kept, and not only {answer}."
+                )
+            return lines
+        names = {line.number: read(layout.cell(line, "runway")) for line in lines}
+        counts, spellings = Counter(filter(None, names.values())), {read(name): name for name in ours}
+        heading, question = layout.heading("runway"), "Which runway's flights?"
+        each = [(name, f"Only {label}") for name, label in counted(counts, 40)]
+        every = [(OBEY, "All, each on the runway in its row"), (ALL, "All: leave the runway to the solver")]
+        choices = every + each if ours else each + every
+        listed = a_few(sorted(counts), 8)
+        if len(counts) > 1 or answer or (counts and ours):
+            reading.offer("runway", question, choices)
+        if not answer and len(counts) == 1 and counts.keys() <= spellings.keys():
+            answer = OBEY
+        if answer.lower() == OBEY:
+            reading.given.add("runways")
+            if strange := sorted(counts.keys() - spellings.keys()) if ours else []:
+                message = f"the scenario has no runway {a_few(strange)}: its runways are {', '.join(ours)}"
+                reading.ask("runway", question, choices, Fault(message, heading))
+            for line in lines:
+                name = names[line.number]
+                line.runways = (spellings.get(name, name),) if name else ()
+        elif not answer and len(counts) > 1:
+            fault = Fault(f"the rows are on several runways: choose one of {listed}, or all", heading)
+            reading.ask("runway", question, choices, fault)
+        elif answer and answer.lower() != ALL and counts:
+            if read(answer) not in counts:
+                fault = Fault(
+                    f"no row is on runway {quoted(answer)}: choose one of {listed}, or all", heading
+                )
+                reading.ask("runway", question, choices, fault)
+                return lines
+            lines = self._only(lines, lambda line: names[line.number], "with no runway")
+            return self._only(lines, lambda line: names[line.number] == read(answer), "on other runways")
+        return lines
