@@ -22,7 +22,7 @@ from django.utils import timezone
 from sequencing.core.errors import Conflict, Fault, Refused, quoted
 from sequencing.files.people import CODE, Person, read_people
 from sequencing.models import Airline, Invitation
-from sequencing.queries.airline_names import AirlineNames
+from sequencing.queries.airline_lookup import AirlineLookup, usual_name
 from sequencing.services import accounts, audit
 from sequencing.services.tokens import digest
 
@@ -65,10 +65,10 @@ class Invited:
 
 def plan(text: str, add_airlines: bool = False) -> Plan:
     """A code that is neither stored nor well known may be a slip, so it takes `add_airlines` to add it."""
-    names, unknown_codes = AirlineNames(), []
+    lookup, unknown_codes = AirlineLookup(), []
     users = list(User.objects.prefetch_related("airlines"))
     people: list[Person] = []
-    for person in read_people(text, names.find):
+    for person in read_people(text, lookup.find):
         for word in person.unknown:
             if CODE.fullmatch(word):
                 unknown_codes.append(word)
@@ -93,7 +93,7 @@ def plan(text: str, add_airlines: bool = False) -> Plan:
         if not person.faults and (fault := _objection(person, by_name.get(person.username))):
             person.faults.append(fault)
     codes = {code for person in people for code in person.airlines}
-    new_airlines = {code: names.name(code) for code in sorted(codes - names.stored.keys())}
+    new_airlines = {code: usual_name(code) for code in sorted(codes - lookup.stored.keys())}
     known = {person.username: by_name[person.username] for person in people if person.username in by_name}
     return Plan(people, known, new_airlines, sorted(set(unknown_codes)))
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from sequencing.models import Airline, AuditEntry, Invitation, Receipt
 from sequencing.services import invitations
-from tests.support import api, pages
+from tests.support import api, pages, scenario_from
 
 INVITE = "/people/users/new/"
 A = "a@x.example"
@@ -121,6 +121,13 @@ def test_faults_name_their_lines_and_nothing_is_lost_or_done(admin):
     assert Airline.objects.get(staff__username=A).name == "Swiss International Air Lines"
     for text, refusal in {"Name,Airline": "names nobody", f"{A}, UAL\n" * 501: "at most 500"}.items():
         assert refusal in pages(admin).post(INVITE, {"people": text}).text
+
+
+def test_staff_get_the_flights_that_come_later_under_the_other_code():
+    invited = invitations.invite(f"{A}, LX\nb@x.example, SWR\nc@x.example, Swiss")
+    assert [one.airlines for one in invited] == [["LX"]] * 3
+    scenario = scenario_from("callsign,aircraft_type,ready\nSWR1,A320,2026-03-02 06:00")
+    assert api(invited[0].user).get(f"/api/v1/scenarios/{scenario.pk}/flights/").json()["count"] == 1
 
 
 def test_reading_the_list_as_it_is_typed_invites_nobody(admin):
