@@ -3,16 +3,18 @@
 import io
 import os
 import sys
+from importlib import import_module
 
 USAGE = """\
 usage: runwayseq COMMAND [options]
 
-  solve FILE...         Find the best sequence for a flight file or a problem file
-  demo                  Serve the site with demo data, on this machine alone
-  serve                 Serve the site
-  worker                Solve runs that come through Redis
-  createtoken USERNAME  Print a new API token
-  createsuperuser       Create an airport admin
+  solve FILE...           Find the best sequence for a flight file or a problem file
+  replay FLIGHTS UPDATES  Play a past day as the live site would have
+  demo                    Serve the site with demo data, on this machine alone
+  serve                   Serve the site
+  worker                  Solve runs that come through Redis
+  createtoken USERNAME    Print a new API token
+  createsuperuser         Create an airport admin
 
 Each takes --help. Any other command goes to Django: `runwayseq help` lists them.
 """
@@ -26,19 +28,15 @@ def main() -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A terminal may not be able to show every callsign.
     try:
-        return _solve(arguments) if command == ["solve"] else _django()
+        if command in (["solve"], ["replay"]):  # Neither loads Django.
+            return import_module(f"runwayseq_site.{command[0]}_command").main(arguments)
+        return _django()
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
         # Python flushes standard output at exit, which would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-
-
-def _solve(arguments: list[str]) -> int:
-    from runwayseq_site import solve_command
-
-    return solve_command.main(arguments)
 
 
 def _django() -> int:

@@ -140,7 +140,10 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Send `Authorization: Bearer TOKEN`, with a token from your account's page. "
     "Times are ISO 8601 with an offset. Staff see points, curves and costs of their own airlines only.",
     "VERSION": "1",
-    "TAGS": [{"name": name} for name in ("scenarios", "flights", "closures", "priorities", "runs")],
+    "TAGS": [
+        {"name": name}
+        for name in ("scenarios", "flights", "closures", "priorities", "requests", "runs", "live day")
+    ],
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
@@ -149,6 +152,9 @@ SPECTACULAR_SETTINGS = {
         "ScenarioStateEnum": "sequencing.models.scenarios.State",
         "RunStateEnum": "sequencing.models.runs.RunState",
         "RunKindEnum": "sequencing.models.runs.RunKind",
+        "RequestKindEnum": "sequencing.runway.quotes.KINDS",
+        "FlightStateEnum": "sequencing.runway.live.states.STATES",
+        "ExceptionStateEnum": "sequencing.models.wishes.ExceptionState",
         "MovementEnum": "sequencing.models.scenarios.Movement",
     },
 }

@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from sequencing.core.errors import quoted
 from sequencing.files import days, times
+from sequencing.runway.flights import TEXT_LENGTH
 
 
 class Strict(serializers.Serializer):
@@ -52,6 +53,16 @@ class Moment(serializers.DateTimeField):
             value.astimezone(zone) if isinstance(value, datetime) else datetime.fromtimestamp(value, zone)
         )
         return moment.isoformat()
+
+
+class Name(serializers.CharField):
+    """Of a runway or a route. It is stored empty, and written as null, where there is none."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, allow_null=True, allow_blank=True, max_length=TEXT_LENGTH, **options)
+
+    def to_representation(self, value: str) -> Any:
+        return value or None
 
 
 def example(value: Any, **options: Any) -> Any:

@@ -71,7 +71,11 @@ class FlightPrioritySerializer(Strict):
     min_alpha = Number(read_only=True)
     max_alpha = Number(read_only=True)
     ready = Moment(read_only=True)
-    expected_time = Moment(read_only=True, allow_null=True, help_text="In the latest run.")
+    expected_time = Moment(
+        read_only=True,
+        allow_null=True,
+        help_text="For staff, as published or else neutral. For admins, in the latest run.",
+    )
     gone = serializers.BooleanField(read_only=True, help_text="If so, its points cannot be changed.")
 
 
@@ -184,6 +188,8 @@ class PriorityView(OfAirline):
     def retrieve(self, request: Request, **_: Any) -> Response:
         budget = self.budget
         scenario, expected = budget.scenario, selectors.expected_times(budget.scenario)
+        if self.viewer.is_admin and not scenario.live:
+            expected = selectors.runway_times(selectors.solved_runs(scenario).first())
         flights = []
         for flight in budgets.fleet(budget):
             now, limit, alphas = (

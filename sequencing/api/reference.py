@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sequencing.api.base import View
-from sequencing.api.fields import Strict, example
+from sequencing.api.fields import Number, Strict, example
 from sequencing.api.scenario_shapes import CopySerializer
 from sequencing.api.scenarios import Listed, summaries
 from sequencing.core import limits
@@ -84,6 +84,12 @@ class SeparationsSerializer(Strict):
     same_route = _seconds(required=False)
     other_route = _seconds(required=False)
     speed_step = _seconds(required=False)
+    arrival_factor = Number(
+        min_value=0,
+        max_value=100,
+        required=False,
+        help_text="What a minute in the air costs, against one at the stand.",
+    )
     route_pairs = serializers.ListField(
         child=RoutePairSerializer(), max_length=limits.ROUTE_PAIRS, required=False
     )

@@ -6,14 +6,14 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from sequencing.api.fields import Moment, Number, Strict, example
+from sequencing.api.fields import Moment, Name, Number, Strict, example
 from sequencing.api.scenario_shapes import AirlineCode, SlotPenaltySerializer
 from sequencing.core import limits
 from sequencing.models import Run, RunKind, RunState
 from sequencing.queues import health
 
 FOR_ADMINS = "Null for airline staff, unless it is their own problem file."
-TOTALS = ("cost", "lower_bound")
+TOTALS = ("cost", "lower_bound", "gap")
 
 
 def _secret(kind: Any = Number) -> Any:
@@ -23,7 +23,7 @@ def _secret(kind: Any = Number) -> Any:
 class ProgressSerializer(serializers.Serializer):
     phase = serializers.CharField(help_text="neutral, priorities, trade-off or solving.")
     seconds = Number()
-    gap = Number(allow_null=True)
+    gap = Number(allow_null=True, help_text=FOR_ADMINS)
     cost = Number(allow_null=True, help_text=FOR_ADMINS)
     lower_bound = Number(allow_null=True, help_text=FOR_ADMINS)
 
@@ -41,11 +41,13 @@ class RunSummarySerializer(serializers.Serializer):
     cost = Number(allow_null=True, help_text=FOR_ADMINS)
     lower_bound = Number(allow_null=True, help_text=FOR_ADMINS)
     gap = Number(
-        allow_null=True, help_text="The most by which the cost can exceed the optimum, as a share of it."
+        allow_null=True,
+        help_text="The most by which the cost can exceed the optimum, as a share of it. Staff get 0 or null.",
     )
     progress = ProgressSerializer(allow_null=True)
     message = serializers.CharField(help_text="What it waits for, why it failed, or why it has no sequence.")
-    out_of_date = serializers.BooleanField()
+    out_of_date = serializers.BooleanField(help_text="For staff, other airlines' saves do not count.")
+    live = serializers.BooleanField(help_text="A live day's run, which follows its latest plan.")
     seconds = Number(allow_null=True)
     created_at = Moment()
     finished_at = Moment(allow_null=True)
@@ -59,10 +61,11 @@ class RunSummarySerializer(serializers.Serializer):
             if "lanes" not in context:
                 context["lanes"] = health.live_lanes()
             data["message"] = health.waiting_for(run, context["lanes"])
-        if not context["view"].viewer.sees_totals_of(run):
+        viewer = context["view"].viewer
+        if not viewer.sees_totals_of(run):
             for holder in filter(None, (data, data["progress"])):
                 holder.update(dict.fromkeys(TOTALS))
-        return data
+        return data | {"gap": viewer.gap_of(run), "out_of_date": viewer.is_out_of_date(run)}
 
 
 @example(
@@ -111,6 +114,7 @@ class LineSerializer(serializers.Serializer):
     time = Moment(help_text="At the runway: a departure's TTOT.")
     delay_seconds = serializers.IntegerField()
     tsat = Moment(allow_null=True)
+    runway = Name(help_text="Null where the scenario names no runways.")
     slot_missed = serializers.BooleanField()
     held_by = serializers.CharField()
     neutral_time = _secret(Moment)
@@ -140,6 +144,7 @@ class AirlineLineSerializer(serializers.Serializer):
     airline = serializers.CharField()
     flights = serializers.IntegerField()
     fcfs = TallySerializer(help_text="First come, first served.")
+    rule = TallySerializer(allow_null=True, help_text="The controller's rule. Null in the oldest runs.")
     neutral = TallySerializer()
     priorities = TallySerializer(source="final")
     before = TallySerializer(allow_null=True, help_text="In a preview: at the saved priorities.")

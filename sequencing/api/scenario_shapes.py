@@ -5,9 +5,9 @@ from typing import Any
 from django.db import models
 from rest_framework import serializers
 
-from sequencing.api.fields import Moment, Number, Strict, example
+from sequencing.api.fields import Moment, Name, Number, Strict, example
 from sequencing.core import limits
-from sequencing.models import Closure, Flight, Profile, Scenario
+from sequencing.models import Closure, Flight, Profile, Scenario, Spacing
 from sequencing.runway.flights import FIELDS, TEXT_LENGTH
 
 
@@ -34,6 +34,9 @@ class SlotPenaltySerializer(Strict):
 class ScenarioSerializer(Stored):
     profile = serializers.SlugRelatedField("slug", queryset=Profile.objects.all(), required=False)
     slot_penalty = SlotPenaltySerializer(required=False)
+    now = Moment(
+        required=False, allow_null=True, help_text="Null with the clock off. Written only in a rehearsal."
+    )
     published_run = serializers.IntegerField(source="published_id", read_only=True, allow_null=True)
 
     class Meta:
@@ -50,12 +53,13 @@ class ScenarioSerializer(Stored):
                 "priorities_close_at",
                 "protection_minutes",
             ),
-            *("max_alpha", "min_share", "max_share", "frozen_until", "published_run"),
+            *("max_alpha", "min_share", "max_share", "frozen_until", "published_run", "fixed_arrivals"),
+            *("clock", "now", "speed", "paused", "reports", "firm_minutes", "steady_minutes"),
         ]
 
     def to_representation(self, scenario: Scenario) -> dict[str, Any]:
         self.context["zone"] = scenario.zone
-        return super().to_representation(scenario)
+        return super().to_representation(scenario) | ({} if scenario.live else {"now": None})
 
 
 @example({"name": "Tuesday morning, with fog"})
@@ -78,7 +82,10 @@ class AirlineCode(serializers.CharField):
     request_only=True,
 )
 class FlightSerializer(Stored):
-    """Give `ready`, or `tobt`. Set `cancelled`, `pinned_at` or `gone_at` as the day goes on."""
+    """Give `ready`, or `tobt`. Set `cancelled`, `pinned_at` or `gone_at` as the day goes on.
+
+    Airline staff may change `tobt`, `cancelled` and `aircraft_type` of their own flights.
+    """
 
     airline = AirlineCode(
         required=False, allow_blank=True, max_length=TEXT_LENGTH, help_text="Else the callsign's."
@@ -93,11 +100,29 @@ class FlightSerializer(Stored):
 
     class Meta:
         model = Flight
-        fields = ["id", *FIELDS]
+        fields = ["id", *FIELDS, "called_at", "tobt_by", "tobt_at"]
+        read_only_fields = ["tobt_by", "tobt_at"]
 
 
 @example({"start": "2013-04-15T06:30:00-04:00", "end": "2013-04-15T07:00:00-04:00"}, request_only=True)
 class ClosureSerializer(Stored):
+    runway = Name(help_text="Null: all of them.")
+
     class Meta:
         model = Closure
-        fields = ["id", "start", "end", "reason"]
+        fields = ["id", "start", "end", "reason", "runway"]
+
+
+@example(
+    {"start": "2013-04-15T07:00:00-04:00", "end": "2013-04-15T08:00:00-04:00", "seconds": 180},
+    request_only=True,
+)
+class SpacingSerializer(Stored):
+    """With no runway, a route's interval holds across all of them, and any other on each."""
+
+    route = Name(help_text="Null: all movements.")
+    runway = Name()
+
+    class Meta:
+        model = Spacing
+        fields = ["id", "start", "end", "seconds", "route", "runway", "reason"]

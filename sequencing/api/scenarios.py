@@ -19,10 +19,11 @@ from sequencing.api.lists import FlightFilter, ScenarioFilter
 from sequencing.core.errors import Refused
 from sequencing.files.days import Span
 from sequencing.files.writer import CONTENT_TYPES
-from sequencing.models import Closure, Flight, Scenario
+from sequencing.models import Closure, Flight, Scenario, Spacing
 from sequencing.queries import selectors
 from sequencing.reports import exports
-from sequencing.services import flights, scenarios
+from sequencing.services import flights, restrictions, scenarios
+from sequencing.services.sayings import Source
 
 FILE_TYPE = OpenApiParameter("type", str, enum=list(CONTENT_TYPES), default="csv")
 FILE_REPLY: Any = {(200, kind.partition(";")[0]): OpenApiTypes.BINARY for kind in CONTENT_TYPES.values()}
@@ -107,7 +108,7 @@ class InScenario(View):
     create="Add a flight",
     retrieve="Read a flight",
     update="Change a flight",
-    partial_update="Change, cancel or pin a flight, or mark it as gone",
+    partial_update="Change a flight. Airline staff may give their own a TOBT or type, or cancel it",
     destroy="Remove a flight",
 )
 @extend_schema(tags=["flights"])
@@ -115,6 +116,7 @@ class FlightView(Listed, mixins.UpdateModelMixin, InScenario):
     queryset = Flight.objects.none()
     serializer_class = shapes.FlightSerializer
     filterset_class = FlightFilter
+    staff_actions = ("partial_update",)
     ordering_fields = ("id", "callsign", "airline", "ready")
 
     def get_queryset(self) -> QuerySet[Flight]:
@@ -131,7 +133,9 @@ class FlightView(Listed, mixins.UpdateModelMixin, InScenario):
         serializer.instance = flights.add(self.scenario, serializer.validated_data)
 
     def perform_update(self, serializer: Any) -> None:
-        serializer.instance = flights.update(serializer.instance, serializer.validated_data)
+        serializer.instance = flights.update(
+            serializer.instance, serializer.validated_data, Source.of(self.user)
+        )
 
     def perform_destroy(self, flight: Flight) -> None:
         flights.delete(flight)
@@ -155,7 +159,30 @@ class ClosureView(Listed, InScenario):
         return self.scenario.closures.all()
 
     def perform_create(self, serializer: Any) -> None:
-        serializer.instance = scenarios.add_closure(self.scenario, **serializer.validated_data)
+        serializer.instance = restrictions.add_closure(self.scenario, **serializer.validated_data)
 
     def perform_destroy(self, closure: Closure) -> None:
-        scenarios.remove_closure(closure)
+        restrictions.remove(closure)
+
+
+@summaries(
+    list="List spacings",
+    create="Slow a runway or a route",
+    retrieve="Read a spacing",
+    destroy="Remove a spacing",
+)
+@extend_schema(tags=["closures"])
+class SpacingView(Listed, InScenario):
+    queryset = Spacing.objects.none()
+    serializer_class = shapes.SpacingSerializer
+    ordering_fields = ("id", "start", "end")
+
+    def get_queryset(self) -> QuerySet[Spacing]:
+        return self.scenario.spacings.all()
+
+    def perform_create(self, serializer: Any) -> None:
+        serializer.instance = restrictions.spacing(self.scenario, **serializer.validated_data)
+        restrictions.add(serializer.instance)
+
+    def perform_destroy(self, spacing: Spacing) -> None:
+        restrictions.remove(spacing)

@@ -4,7 +4,7 @@ from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
-from sequencing.api import audit, people, priorities, reference, runs, scenarios
+from sequencing.api import audit, live, people, priorities, reference, runs, scenarios, wishes
 
 app_name = "api"
 IN_SCENARIO = "scenarios/<int:scenario_id>/"
@@ -13,6 +13,11 @@ router = SimpleRouter(use_regex_path=False)
 router.register("scenarios", scenarios.ScenarioView, "scenario")
 router.register(IN_SCENARIO + "flights", scenarios.FlightView, "flight")
 router.register(IN_SCENARIO + "closures", scenarios.ClosureView, "closure")
+router.register(IN_SCENARIO + "spacings", scenarios.SpacingView, "spacing")
+router.register(IN_SCENARIO + "updates", live.UpdatesView, "updates")
+router.register(IN_SCENARIO + "changes", live.ChangeView, "change")
+router.register(IN_SCENARIO + "trades/<str:airline>", wishes.TradeView, "trade")
+router.register(IN_SCENARIO + "exceptions", wishes.ExceptionView, "exception")
 router.register(IN_SCENARIO + "budgets", priorities.BudgetView, "budget")
 router.register(IN_SCENARIO + "priorities", priorities.PriorityView, "priorities")
 router.register(IN_SCENARIO + "runs", runs.ScenarioRunView, "scenario-run")
@@ -32,6 +37,8 @@ urlpatterns = [
     path(
         "token-life/", people.TokenLifeView.as_view({"get": "retrieve", "put": "update"}), name="token-life"
     ),
+    path(IN_SCENARIO + "board/", live.BoardView.as_view({"get": "retrieve"}), name="board"),
+    path(IN_SCENARIO + "report/", live.DayReportView.as_view({"get": "retrieve"}), name="day-report"),
     path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="schema"),
     path("docs/", login_not_required(TemplateView.as_view(template_name="api_docs.html")), name="docs"),
 ]

@@ -58,7 +58,7 @@ class Ladder:
         self.ticks = [(time, self.y(time)) for time in marks(self.start, self.end, step, self.zone)]
         self.closures = [
             self._closure(start, end)
-            for start, end in report.snapshot.closures
+            for start, end, *_ in report.snapshot.closures
             if start < self.end and end > self.start
         ]
 

@@ -54,7 +54,9 @@ class QueueChart:
         ticks = marks(self.start, end, between, zone)
         self.ticks = [(time, self.x(time)) for time in ticks if 0.04 < (time - self.start) / self.span < 0.96]
         self.closures = [
-            self.band(*pair) for pair in report.snapshot.closures if pair[0] < end and pair[1] > self.start
+            self.band(*pair[:2])
+            for pair in report.snapshot.closures
+            if pair[0] < end and pair[1] > self.start
         ]
 
     def x(self, time: int) -> float:

@@ -1,8 +1,9 @@
-"""Loading the demo: a Newark day, and its morning with the runway shut and two airlines' priorities set."""
+"""Loading the demo: a Newark day, and its morning with the runway shut, and the same day to rehearse."""
 
 import json
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -10,10 +11,22 @@ from django.db import transaction
 
 from sequencing.files.reader import open_file
 from sequencing.files.reading import Mapping
+from sequencing.files.updates import read_updates
 from sequencing.jobs.attempt import attempt
-from sequencing.models import Airline, Budget, Run, Scenario, State
+from sequencing.models import Airline, Budget, Clock, Run, Scenario, State
 from sequencing.queries import selectors
-from sequencing.services import accounts, budgets, imports, priorities, runs, scenarios
+from sequencing.runway.edits import Update
+from sequencing.services import (
+    accounts,
+    budgets,
+    imports,
+    live_plans,
+    priorities,
+    restrictions,
+    runs,
+    scenarios,
+    updates,
+)
 
 FOLDER = Path(__file__).parent
 MORNING, DAY = "Newark morning, runway shut 06:30–07:00", "Newark, the whole day"
@@ -30,6 +43,12 @@ NAMES = {
     "UAL": "United Airlines",
     "VRD": "Virgin America",
 }
+REHEARSAL = "Rehearsal: a bad morning at Newark"
+CUE = (
+    "The runway has to shut, and the clock has stopped so that you can look round. Play a dispatcher: "
+    "open the airline's page, and press Go earlier on a flight whose passengers have a connection. "
+    "Then run on."
+)
 PROTECTED = {"UAL": 2, "ASQ": 2}
 
 
@@ -37,11 +56,17 @@ def load_once() -> dict[str, str]:
     """The demo's logins. They are kept in the data folder, so that each start can print them."""
     record = settings.DATA_DIR / "demo-logins.json"
     logins = json.loads(record.read_text()) if record.exists() else {}
-    if not record.exists() or not User.objects.exists():
+    if fresh := not record.exists() or not User.objects.exists():
         with transaction.atomic():
             logins = _load()
             record.touch(mode=0o600)
             record.write_text(json.dumps(logins))
+    # A demo that an earlier version loaded gets the scenarios that have been added since, once each.
+    for name, load in LATER.items():
+        if not (mark := settings.DATA_DIR / f"demo-{name}").exists() or fresh:
+            with transaction.atomic():
+                load()
+                mark.touch()
     hashes = dict(User.objects.filter(username__in=logins).values_list("username", "password"))
     return {
         name: login["password"] if hashes[name] == login["hash"] else "(as you set it)"
@@ -50,8 +75,10 @@ def load_once() -> dict[str, str]:
     }
 
 
-def newark(name: str, file: str) -> Scenario:
-    scenario = scenarios.create({"name": name, "time_zone": "America/New_York", "state": State.OPEN})
+def newark(name: str, file: str, **settings: Any) -> Scenario:
+    scenario = scenarios.create(
+        {"name": name, "time_zone": "America/New_York", "state": State.OPEN} | settings
+    )
     imports.apply(scenario, open_file((FOLDER / file).read_bytes(), file), Mapping())
     return scenario
 
@@ -59,7 +86,27 @@ def newark(name: str, file: str) -> Scenario:
 def shut_morning() -> Scenario:
     scenario = newark(MORNING, "newark-morning.csv")
     start, end = (datetime(2013, 4, 15, *clock, tzinfo=scenario.zone) for clock in ((6, 30), (7, 0)))
-    scenarios.add_closure(scenario, start, end, "Runway inspection")
+    restrictions.add_closure(scenario, start, end, "Runway inspection")
+    return scenario
+
+
+def rehearsal() -> Scenario:
+    """The day as it was scheduled, with what really happened as its script, and a closure that did not."""
+    scenario = newark(REHEARSAL, "newark-day.csv", **scenarios.FAIR_DEFAULTS)
+    scenarios.update(scenario, {"clock": Clock.REHEARSAL})
+
+    def at(hour: int, minute: int) -> datetime:
+        return datetime(2013, 4, 15, hour, minute, tzinfo=scenario.zone)
+
+    Scenario.objects.filter(pk=scenario.pk).update(rehearsal_time=at(5, 45))
+    file = FOLDER / "newark-day-updates.csv"
+    script = read_updates(file.read_bytes(), file.name, scenario.zone, (at(0, 0), at(23, 59)))
+    script.append(
+        Update("", {"start": at(6, 30), "end": at(7, 0), "reason": "Debris on the runway"}, at(6, 21))
+    )
+    script.append(Update("", {"cue": CUE}, at(6, 22)))
+    updates.script(scenario, script)
+    live_plans.plan(scenario)
     return scenario
 
 
@@ -102,3 +149,6 @@ def _protect_worst(budget: Budget, count: int) -> None:
         moves = priorities.propose(budget, wishes, flight.pk)
         wishes |= {move.flight: priorities.Wish(move.points) for _, _, move in moves}
     priorities.save(budget, budget.version, wishes, User.objects.get(username=budget.airline.code.lower()))
+
+
+LATER = {"rehearsal": rehearsal}

@@ -16,6 +16,7 @@ class FlightForm(Form):
         "ready": ("Ready at the runway", "TOBT plus taxi time. Give either."),
         "ctot": ("CTOT", "The slot runs from 5 minutes before to 10 after."),
         "pinned_at": ("Pinned to", "It goes at exactly this time."),
+        "off_at": ("Off-block at", "When it left its stand."),
         "gone_at": ("Gone at", "Its actual time. It then only holds back its followers."),
         "earliest": ("Not before", ""),
         "latest": ("Not after", ""),

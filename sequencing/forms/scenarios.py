@@ -53,6 +53,19 @@ class SettingsForm(ScenarioForm):
             min_share="Least points for a flight",
             max_share="Most points for a flight",
         )
+        if scenario.live:
+            del self.fields["auto_solve"], self.fields["time_limit"]
+            self.borrow(
+                Scenario,
+                firm_minutes="Firm, minutes before TSAT",
+                steady_minutes="Steady, minutes before TSAT",
+                reports="We report each off-block and take-off",
+            )
+            self.fields["reports"].help_text = "A flight that does not leave then expires."
+        self.fields["protection_minutes"].help_text = (
+            "At 0, no airline's priorities can delay another's flight. Above 0, each airline may put that "
+            "many minutes on every other flight, and can do so at no cost to itself. Empty: no limit."
+        )
         self.initial = {name: getattr(scenario, name) for name in self.fields} | scenario.slot_penalty
         self.initial["profile"] = scenario.profile.slug
         for name, label in PENALTY_LABELS.items():
@@ -83,18 +96,29 @@ class DeadlineForm(Form):
         )
 
 
-class ClosureForm(Form):
-    def __init__(self, data: Any, scenario: Scenario) -> None:
-        super().__init__(data)
+class PeriodForm(Form):
+    def __init__(self, data: Any, scenario: Scenario, **options: Any) -> None:
+        super().__init__(data, **options)
         span = selectors.typing_span(scenario)
         self.fields["start"] = TimeField("From", scenario.zone, span, required=True)
         self.fields["end"] = self.end = TimeField("Until", scenario.zone, span, required=True)
+        self.fields.update(runway_choice(scenario))
         self.fields["reason"] = forms.CharField(max_length=120, required=False)
 
     def clean_start(self) -> datetime:
         start = self.cleaned_data["start"]
         self.end.span = (start, start)
         return start
+
+
+def runway_choice(scenario: Scenario) -> dict[str, forms.Field]:
+    names = scenario.runways.names
+    choices = [("", "All"), *zip(names, names, strict=True)]
+    return {"runway": forms.ChoiceField(choices=choices, required=False)} if len(names) > 1 else {}
+
+
+class ClosureForm(PeriodForm):
+    pass
 
 
 class GrantForm(Form):

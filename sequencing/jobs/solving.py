@@ -26,7 +26,7 @@ def solve(run: Run, report: Report, cancelled: Callable[[], bool]) -> dict[str, 
         )
         return _columns(result.status, result.cost, result.lower_bound, result.reason or "", result.to_dict())
     outcome = _outcome(run, Planner(selectors.snapshot_of(run), report, cancelled))
-    cost = outcome.timings["final"].cost if outcome.timings else None
+    cost = outcome.cost if outcome.timings else None
     bound = cost if outcome.status == "optimal" else outcome.lower_bound
     return _columns(outcome.status, cost, bound, outcome.reason, outcome.to_dict())
 
@@ -34,9 +34,8 @@ def solve(run: Run, report: Report, cancelled: Callable[[], bool]) -> dict[str, 
 def _outcome(run: Run, planner: Planner) -> Outcome:
     source = run.source
     known = selectors.outcome_of(source) if source else None
-    if run.kind == RunKind.PREVIEW:
-        current = source is not None and source.priorities_revision == run.priorities_revision
-        return planner.preview(selectors.proposal_of(run), known, current)
+    if run.kind == RunKind.PREVIEW and run.airline:
+        return planner.preview(run.airline.code, selectors.proposal_of(run), known)
     if run.kind == RunKind.TRADE_OFF:
         if known is None:
             raise Conflict("The run that this trade-off belongs to is gone.")

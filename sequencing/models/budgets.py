@@ -11,6 +11,8 @@ class Budget(models.Model):
     airline = models.ForeignKey(Airline, models.CASCADE, related_name="budgets")
     flights = models.PositiveIntegerField(default=0)
     granted = models.BigIntegerField(default=0)  # by admins, on top of the flights' starting points
+    # What flights that have left the scenario had used above their start. It stays spent.
+    forfeited = models.PositiveBigIntegerField(default=0)
     budget = models.PositiveBigIntegerField(default=0)
     spent = models.PositiveBigIntegerField(default=0)
     version = models.PositiveIntegerField(default=0)

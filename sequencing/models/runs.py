@@ -49,6 +49,8 @@ class Run(models.Model):
     airline = models.ForeignKey(Airline, models.CASCADE, null=True, related_name="+")  # of a preview
     source = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")  # the run it builds on
     user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    # A live day's own run. While the clock is on, it has no input or output, and reads as the latest plan.
+    live = models.BooleanField(default=False)
     note = models.CharField(max_length=200, blank=True)
     revision = models.PositiveBigIntegerField(default=0)
     priorities_revision = models.PositiveBigIntegerField(default=0)
@@ -90,7 +92,7 @@ class Run(models.Model):
         constraints = [models.UniqueConstraint(fields=["scenario", "number"], name="run_numbers_differ")]
 
     def __str__(self) -> str:
-        return f"Run {self.number}" if self.number else self.get_kind_display()
+        return "Live plan" if self.live else f"Run {self.number}" if self.number else self.get_kind_display()
 
     @property
     def lane(self) -> str:
@@ -111,6 +113,8 @@ class Run(models.Model):
     @property
     def out_of_date(self) -> bool:
         now = self.scenario
+        if self.live and now and now.live and now.published_id == self.pk and not now.paused:
+            return False
         return now is not None and (now.revision, now.priorities_revision) != (
             self.revision,
             self.priorities_revision,

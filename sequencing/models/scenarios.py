@@ -24,6 +24,8 @@ from sequencing.runway.flights import (
     TEXT_LENGTH,
     FlightData,
 )
+from sequencing.runway.layout import Layout
+from sequencing.runway.live.states import Rules
 from sequencing.runway.points import Priority, Range, points_range, starting_points
 from solver import ProblemError, SlotPenalty
 
@@ -64,6 +66,12 @@ class State(models.TextChoices):
     DRAFT = "draft"
     OPEN = "open"
     CLOSED = "closed"
+
+
+class Clock(models.TextChoices):
+    OFF = "off"
+    REAL = "real"
+    REHEARSAL = "rehearsal"
 
 
 class Movement(models.TextChoices):
@@ -122,6 +130,34 @@ class Scenario(models.Model):
         default=4, validators=between(1, 100), help_text="Times its starting points."
     )
 
+    layout = models.JSONField(default=dict, blank=True)  # as `runway.layout.Layout` has it
+    fixed_arrivals = models.BooleanField(
+        default=False, help_text="Arrivals land at their times, and departures are fitted between them."
+    )
+
+    clock = models.CharField(max_length=10, choices=Clock, default=Clock.OFF)
+    firm_minutes = models.FloatField(
+        default=10, validators=between(0, 240), help_text="This close to its TSAT, a flight keeps its time."
+    )
+    steady_minutes = models.FloatField(
+        default=40, validators=between(0, 720), help_text="This close, putting a flight back costs a toll."
+    )
+    reports = models.BooleanField(
+        default=False,
+        help_text="Off-block and take-off are reported, so a flight that does not leave expires. "
+        "Else flights are taken to leave as planned.",
+    )
+    paused = models.BooleanField(default=False, help_text="Changes are kept, but not planned.")
+    # A rehearsal's clock showed `rehearsal_time` at the real time `rehearsal_set_at`, and has run since.
+    rehearsal_time = models.DateTimeField(null=True, blank=True)
+    rehearsal_set_at = models.DateTimeField(null=True, blank=True)  # null until someone has set or run it
+    cue = models.CharField(max_length=400, blank=True)  # why its script has stopped the clock
+    speed = models.FloatField(
+        default=0,
+        validators=between(0, limits.REHEARSAL_SPEED),
+        help_text="Of a rehearsal's clock, against the real one. 0 stops it.",
+    )
+
     frozen_until = models.DateTimeField(null=True, blank=True)
     published = models.ForeignKey("Run", models.SET_NULL, null=True, blank=True, related_name="+")
     # A run is out of date once either has moved on. The neutral sequence rests on the first alone.
@@ -139,6 +175,37 @@ class Scenario(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def live(self) -> bool:
+        return self.clock != Clock.OFF
+
+    @property
+    def now(self) -> datetime.datetime:
+        """By its own clock, in whole seconds. With that off, the real time."""
+        now = timezone.now()
+        if self.clock == Clock.REHEARSAL and self.rehearsal_time:
+            running = max(now - (self.rehearsal_set_at or now), datetime.timedelta())
+            now = self.rehearsal_time + running * self.speed
+        return now.replace(microsecond=0)
+
+    @property
+    def live_rules(self) -> Rules:
+        return Rules(round(60 * self.firm_minutes), round(60 * self.steady_minutes), self.reports)
+
+    @property
+    def runways(self) -> Layout:
+        return Layout.from_dict(self.layout)
+
+    @property
+    def takes_requests(self) -> bool:
+        """The deadline is for a plan. A live day takes requests as it goes."""
+        return self.state == State.OPEN and not self.archived if self.live else self.takes_priorities
+
+    @property
+    def takes_facts(self) -> bool:
+        """From airline staff."""
+        return (self.live or self.state == State.OPEN) and not self.archived
 
     @property
     def takes_priorities(self) -> bool:
@@ -182,6 +249,14 @@ class Flight(models.Model):
     stand = models.CharField(max_length=TEXT_LENGTH, blank=True)
     runways = NamesField(default=tuple, blank=True, help_text="Those that it may use. Empty: any.")
 
+    called_at = models.DateTimeField(null=True, blank=True, help_text="When its crew called ready.")
+    tobt_by = models.CharField(max_length=150, blank=True)  # empty while it is only the list's
+    tobt_at = models.DateTimeField(null=True, blank=True)  # by the scenario's clock
+    # Where staff have given a TOBT that was past already: its wait counts from here.
+    waits_from = models.DateTimeField(null=True, blank=True)
+    # By field: when someone last gave it (`at`), and the values that they have replaced (`was`).
+    said = models.JSONField(null=True, blank=True)
+
     # The airline's secret. Null stands for the starting value.
     points = models.PositiveBigIntegerField(null=True, blank=True)
     curve = models.FloatField(null=True, blank=True)
@@ -222,6 +297,7 @@ class Closure(models.Model):
     start = models.DateTimeField()
     end = models.DateTimeField()
     reason = models.CharField(max_length=120, blank=True)
+    runway = models.CharField(max_length=TEXT_LENGTH, blank=True)  # empty: all
 
     class Meta:
         ordering = ["start", "id"]
@@ -231,3 +307,22 @@ class Closure(models.Model):
 
     def __str__(self) -> str:
         return f"{self.start} to {self.end}"
+
+
+class Spacing(models.Model):
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="spacings")
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+    seconds = models.PositiveIntegerField(validators=between(1, limits.SPACING_SECONDS))
+    route = models.CharField(max_length=TEXT_LENGTH, blank=True)  # empty: all movements
+    runway = models.CharField(max_length=TEXT_LENGTH, blank=True)
+    reason = models.CharField(max_length=120, blank=True)
+
+    class Meta:
+        ordering = ["start", "id"]
+        constraints = [
+            models.CheckConstraint(condition=models.Q(end__gt=models.F("start")), name="spacing_has_length")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.seconds} s from {self.start} to {self.end}"

@@ -5,12 +5,15 @@ that have been published. Within a run, sequencing/reports asks `owns` before it
 """
 
 from functools import cached_property
+from typing import TypeVar
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from sequencing.models import Airline, Budget, Flight, Run, RunKind, Scenario, State
+
+M = TypeVar("M", bound=Model)
 
 
 class Viewer:
@@ -38,8 +41,11 @@ class Viewer:
         return scenarios if self.is_admin else scenarios.exclude(state=State.DRAFT).filter(archived=False)
 
     def flights(self, scenario: Scenario) -> QuerySet[Flight]:
-        flights = scenario.flights.select_related("airline")
-        return flights if self.is_admin else flights.filter(airline__in=self.airlines())
+        return self.own(scenario.flights.select_related("airline"))
+
+    def own(self, rows: QuerySet[M], airline: str = "airline") -> QuerySet[M]:
+        """Those of `rows` whose field `airline` is one of the viewer's."""
+        return rows if self.is_admin else rows.filter(**{f"{airline}__in": self.airlines()})
 
     def budgets(self) -> QuerySet[Budget]:
         budgets = Budget.objects.select_related("airline", "scenario__profile")
@@ -67,6 +73,20 @@ class Viewer:
     def sees_totals_of(self, run: Run) -> bool:
         """From a scenario's total, an airline could subtract its own."""
         return self.is_admin or run.kind == RunKind.PROBLEM
+
+    def is_out_of_date(self, run: Run) -> bool:
+        """For staff, by facts and their own wishes alone: it must not tell them when a rival has saved."""
+        if self.is_admin or not run.out_of_date or run.scenario is None:
+            return run.out_of_date
+        since = run.finished_at if run.live else run.created_at
+        own = Budget.objects.filter(scenario=run.scenario, airline__staff=self.user, submitted_at__gt=since)
+        return run.revision != run.scenario.revision or own.exists()
+
+    def gap_of(self, run: Run) -> float | None:
+        """From two gaps and its own costs, an airline could work out the total."""
+        if run.live:
+            return None
+        return run.gap if self.sees_totals_of(run) or run.status == "optimal" else None
 
     def require_control_of(self, run: Run) -> None:
         if run.kind not in (RunKind.PREVIEW, RunKind.PROBLEM):

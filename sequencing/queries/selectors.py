@@ -3,21 +3,21 @@
 from datetime import UTC, datetime, time, timedelta
 
 from django.db.models import Max, Min, QuerySet
-from django.utils import timezone
 
-from sequencing.core.errors import Conflict, Refused
+from sequencing.core.memo import Memo
 from sequencing.files.days import Span
-from sequencing.models import AircraftType, Airline, Run, RunKind, RunState, Scenario
-from sequencing.runway.aircraft import BUILT_IN_TYPES, TypeTable, WakeClasses
+from sequencing.models import Run, RunKind, RunState, Scenario
+from sequencing.queries import live
+from sequencing.queries.facts import FLIGHTS_KEPT, facts, types
 from sequencing.runway.outcome import Outcome
 from sequencing.runway.points import Priority
-from sequencing.runway.separation import NoRule
-from sequencing.runway.snapshot import Snapshot, entry_of
+from sequencing.runway.promises import succeeding
+from sequencing.runway.snapshot import Snapshot
 
+__all__ = ["types"]
 
-def types() -> TypeTable:
-    added = AircraftType.objects.values_list("code", "icao", "recat")
-    return {**BUILT_IN_TYPES, **{code: WakeClasses(icao, recat) for code, icao, recat in added}}
+_snapshots: Memo[Snapshot] = Memo(FLIGHTS_KEPT, lambda snapshot: len(snapshot.flights))
+_outcomes: Memo[Outcome] = Memo(FLIGHTS_KEPT, lambda outcome: len(outcome.ids))
 
 
 def span(scenario: Scenario) -> Span | None:
@@ -31,69 +31,44 @@ def typing_span(scenario: Scenario) -> Span:
 
     While the scenario is under way, that is around now and ahead, so that 0005 at 23:56 is tomorrow's.
     """
-    now, midnight = timezone.now(), datetime.combine(scenario.date, time(), scenario.zone).astimezone(UTC)
+    now, midnight = scenario.now, datetime.combine(scenario.date, time(), scenario.zone).astimezone(UTC)
     first, last = span(scenario) or (midnight, midnight + timedelta(hours=23, minutes=59))
-    if first - timedelta(hours=3) <= now <= last + timedelta(hours=3):
+    if scenario.live or first - timedelta(hours=3) <= now <= last + timedelta(hours=3):
         start = max(now - timedelta(hours=12), min(first, now) - timedelta(hours=3))
         return start, start + timedelta(hours=23, minutes=59)
     return first, last
 
 
 def snapshot(scenario: Scenario) -> Snapshot:
-    """The scenario as it stands. It must be locked, so that the parts belong together."""
-    separations, table = scenario.profile.separations, types()
-    codes = dict(Airline.objects.filter(budgets__scenario=scenario).values_list("id", "code"))
-    waiting, gone = [], []
-    for flight in scenario.flights.filter(cancelled=False):
-        try:
-            wake = separations.wake_class(flight.movement, flight.wake, flight.aircraft_type, table)
-        except NoRule as error:
-            raise Refused(f"{flight.callsign} has no separation: {error}.", "profile") from None
-        entry = entry_of(
-            flight.pk, flight.data(codes[flight.airline_id]), wake, scenario.alpha, scenario.taxi_minutes
-        )
-        if flight.gone_at:
-            gone.append(entry)
-        else:
-            waiting.append(entry.with_priority(flight.priority(scenario)))
-    if not waiting:
-        raise Conflict("The scenario has no flights to sequence. Import a flight list, or add a flight.")
-    orders = _orders(scenario.published) if scenario.published else {}
-    protection, frozen = scenario.protection_minutes, scenario.frozen_until
-    return Snapshot(
-        separations,
-        waiting,
-        gone,
-        closures=[
-            [int(closure.start.timestamp()), int(closure.end.timestamp())]
-            for closure in scenario.closures.all()
-        ],
-        name=scenario.name,
-        time_zone=scenario.time_zone,
-        slot_penalty=scenario.slot_penalty,
-        protection=None if protection is None else round(60 * protection),
-        frozen_until=None if frozen is None else int(frozen.timestamp()),
-        time_limit=scenario.time_limit,
-        published_neutral=orders.get("neutral", []),
-        published_order=orders.get("final", []),
-    )
+    """The scenario as it stands, with what is published. Inside a transaction, it must be locked."""
+    if scenario.live:
+        return live.situation(scenario)
+    present, run = facts(scenario), scenario.published
+    return succeeding(present, snapshot_of(run), outcome_of(run)) if run else present
 
 
-def _orders(run: Run) -> dict[str, list[int]]:
-    outcome = outcome_of(run)
-    return {
-        name: [outcome.ids[index] for index in outcome.timings[name].order] for name in ("neutral", "final")
-    }
+def _is_following(run: Run) -> bool:
+    return run.scenario is not None and run.scenario.live and run.scenario.published_id == run.pk
 
 
 def snapshot_of(run: Run) -> Snapshot:
-    assert run.input is not None
-    return Snapshot.from_dict(run.input["snapshot"])
+    if run.live and run.scenario and _is_following(run):
+        return live.whole_day(run.scenario)[0]
+    return _snapshots.get(key_of(run), lambda: Snapshot.from_dict((run.input or {})["snapshot"]))
 
 
 def outcome_of(run: Run) -> Outcome:
-    assert run.output is not None
-    return Outcome.from_dict(run.output)
+    """Others have the same object, so it must not be changed."""
+    if run.live and run.scenario and _is_following(run):
+        return live.whole_day(run.scenario)[1]
+    return _outcomes.get(key_of(run), lambda: Outcome.from_dict(run.output or {}))
+
+
+def key_of(run: Run) -> tuple:
+    """Under which what follows from the run may be kept. Only a live day's run ever changes."""
+    if run.live and run.scenario and _is_following(run):
+        return run.pk, run.created_at, run.scenario.board_version, run.scenario.priorities_revision
+    return run.pk, run.created_at, run.revision, run.priorities_revision, run.live and run.finished_at
 
 
 def proposal_of(run: Run) -> dict[int, Priority]:
@@ -110,19 +85,27 @@ def trade_off_of(source: Run) -> Run | None:
     return runs.exclude(state__in=[RunState.FAILED, RunState.CANCELLED]).first()
 
 
-def runway_times(run: Run | None) -> dict[int, int]:
+def runway_times(run: Run | None, sequence: str = "final") -> dict[int, int]:
     """By flight id."""
     if run is None:
         return {}
     outcome = outcome_of(run)
-    return dict(zip(outcome.ids, outcome.timings["final"].times, strict=True))
+    return dict(zip(outcome.ids, outcome.timings[sequence].times, strict=True))
 
 
 def expected_times(scenario: Scenario) -> dict[int, int]:
-    """As the latest run has them."""
-    return runway_times(solved_runs(scenario).first())
+    """What airlines may know: the published times or, before there are any, the latest neutral ones."""
+    if scenario.live:
+        return {key: told.time for key, told in live.day_of(scenario)[1].told.items() if told.time}
+    if scenario.published:
+        return runway_times(scenario.published)
+    return runway_times(solved_runs(scenario).first(), "neutral")
+
+
+def run_in_force(scenario: Scenario) -> Run | None:
+    """The published one or, before anything is, the latest."""
+    return scenario.published or solved_runs(scenario).first()
 
 
 def times_in_force(scenario: Scenario) -> dict[int, int]:
-    """As published or, before anything is, as the latest run has them."""
-    return runway_times(scenario.published or solved_runs(scenario).first())
+    return runway_times(run_in_force(scenario))

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from sequencing.reports.runs import Line, Report
+from sequencing.reports.lines import Line
+from sequencing.reports.runs import Report
 
 
 class Moved(NamedTuple):

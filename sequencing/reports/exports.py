@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from sequencing.core.errors import Refused
 from sequencing.files.writer import CONTENT_TYPES, write_table
 from sequencing.models import Flight, Scenario
-from sequencing.reports.runs import SEQUENCES, Report
+from sequencing.reports.runs import Report
 from sequencing.runway.flights import FIELDS
 
 Sheet = tuple[list[str], list[list[Any]]]
@@ -52,7 +52,12 @@ def flight_list(scenario: Scenario, flights: Iterable[Flight]) -> Sheet:
     names = [
         name
         for name in FIELDS
-        if name in ALWAYS_EXPORTED or any(getattr(data, name) not in (None, "", ()) for _, data in rows)
+        if name in ALWAYS_EXPORTED
+        or any(
+            getattr(data, name) not in (None, "", ())
+            and (name == "cancelled" or getattr(data, name) is not False)
+            for _, data in rows
+        )
     ]
 
     def cell(value: Any) -> Any:
@@ -68,6 +73,7 @@ def flight_list(scenario: Scenario, flights: Iterable[Flight]) -> Sheet:
 
 
 def sequence(report: Report) -> Sheet:
+    named = bool(report.snapshot.layout.runways)
     header = [
         "position",
         "callsign",
@@ -92,10 +98,11 @@ def sequence(report: Report) -> Sheet:
             ),
             *(line.delay_seconds, line.held_by, report.moment(line.neutral_time), line.points),
             None if line.cost is None else round(line.cost, 6),
+            *([line.runway] if named else []),
         ]
         for line in report.lines
     ]
-    return [*header, "delay_seconds", "held_by", "neutral_time", "points", "cost"], rows
+    return [*header, "delay_seconds", "held_by", "neutral_time", "points", "cost", *["runway"] * named], rows
 
 
 def airline_costs(report: Report) -> Sheet:
@@ -103,12 +110,14 @@ def airline_costs(report: Report) -> Sheet:
     rows = [
         [
             *(line.airline, line.flights, round(line.final.mean_delay, 1), line.final.worst_delay),
-            *(round(getattr(line, name).cost, 6) for name in SEQUENCES),
+            *(round(getattr(line, name).cost, 6) for name in ("fcfs", "neutral", "final")),
             *(round(line.cost_change, 6), line.delay_change),
+            *([round(line.rule.cost, 6)] if line.rule else []),
         ]
         for line in report.airlines
     ]
-    return [*header, "fcfs_cost", "neutral_cost", "cost", "cost_change", "delay_change_seconds"], rows
+    header += ["fcfs_cost", "neutral_cost", "cost", "cost_change", "delay_change_seconds"]
+    return header + ["rule_cost"] * ("rule" in report.outcome.timings), rows
 
 
 RUN_SHEETS = {"sequence": sequence, "airlines": airline_costs}

@@ -1,174 +1,303 @@
-"""A run's three sequences: first come, first served; neutral; and with priorities."""
+"""A run's sequences: the baselines, neutral, and with priorities and requests."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from time import monotonic
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import solver
-from sequencing.core import limits
-from sequencing.runway.clock import clock
-from sequencing.runway.outcome import Outcome, Timing
+from sequencing.runway import baselines, promises
+from sequencing.runway.airfield import Airfield
+from sequencing.runway.clashes import describe_clash, held_by_history
+from sequencing.runway.outcome import BASELINES, Outcome, Turn
 from sequencing.runway.points import Priority
-from sequencing.runway.problems import held_by_history, neutral_problem, priority_problem
-from sequencing.runway.snapshot import Snapshot
+from sequencing.runway.problems import (
+    Terms,
+    is_valid,
+    neutral_terms,
+    priced,
+    problem_of,
+    solve,
+    turns_of,
+    with_priority,
+)
+from sequencing.runway.snapshot import Entry, Snapshot
+from sequencing.runway.trades import Trading
 
 Report = Callable[[str, solver.Progress], None]
-NAMES_SHOWN = 8
+OUT_OF_TIME = "The solve reached its limit before any sequence kept every pin and latest time."
+# A preview takes a rival's flight that is published ahead of its neutral time to weigh this much more.
+RIVALS_GAIN = 3
+UNPROVEN = 1e-9
 
 
-def priced(problem: solver.Problem, times: list[int]) -> Timing:
-    return Timing(
-        times, [problem.cost(flight, time) for flight, time in zip(problem.flights, times, strict=True)]
-    )
+@dataclass
+class Groundwork:
+    """All that rests on facts alone. `valid` is a plan that keeps the terms, to start a solve from."""
+
+    terms: list[Terms]
+    neutral: list[Turn]
+    valid: list[Turn]
+    outcome: Outcome
+    slack: float  # by how much the neutral sequence may exceed its optimum
+    standing: bool = False  # whether it is the published run's
 
 
-def times_of(steps: Sequence[solver.Step]) -> list[int]:
-    return [step.time for step in sorted(steps)]
+class NoSequence(Exception):
+    """Its argument is the outcome, which says why."""
 
 
 class Planner:
     """Solves one snapshot within its time limit. `report` hears of progress, with the name of the phase."""
 
     def __init__(
-        self, snapshot: Snapshot, report: Report | None = None, cancelled: Callable[[], bool] | None = None
+        self,
+        snapshot: Snapshot,
+        report: Report | None = None,
+        cancelled: Callable[[], bool] | None = None,
+        airfield: Airfield | None = None,
     ) -> None:
         self.snapshot, self.report, self.cancelled = snapshot, report, cancelled
         self.deadline = monotonic() + snapshot.time_limit
+        self.airfield = airfield or Airfield(snapshot)
+        self.published = promises.published_turns(snapshot)
+        self.wishes = any(entry.priority != entry.neutral for entry in snapshot.flights)
+        self.asking: str | None = None  # the airline, in a preview
 
-    def plan(self) -> Outcome:
-        snapshot = self.snapshot
-        changed = any(entry.priority != entry.neutral for entry in snapshot.flights)
-        again = changed or snapshot.published_order != snapshot.published_neutral
-        problem, neutral = self._neutral(share=0.5 if again else 1)
-        if again and neutral.timings:
-            return self._with_priorities(snapshot, problem, neutral, share=1)
-        if neutral.timings:
-            neutral.timings["final"] = neutral.timings["neutral"]
-        return neutral
+    def plan(self, compared: bool = True) -> Outcome:
+        """The outcome, with its baselines if `compared`."""
+        try:
+            ground = self._groundwork(share=0.5 if self.wishes else 1)
+        except NoSequence as failure:
+            return failure.args[0]
+        return self._outcome(self.snapshot, ground, 1, compared)
 
-    def preview(self, proposal: Mapping[int, Priority], known: Outcome | None, current: bool) -> Outcome:
+    def preview(self, airline: str, proposal: Mapping[int, Priority], known: Outcome | None) -> Outcome:
         """The outcome with `proposal` laid over the saved priorities, and the one without as `before`.
 
-        `known` is an outcome for the same flights and rules, and `current` if for the same priorities too.
+        The snapshot holds only that airline's priorities and requests. `known` has the same facts.
         """
-        snapshot = self.snapshot
-        if known is None:
-            problem, known = self._neutral(share=1 / 3)
-        else:
-            problem = neutral_problem(snapshot, known.excused)
-        if not known.timings:
-            return known
-        if not current:
-            known = self._with_priorities(snapshot, problem, known, share=0.5)
-        after = self._with_priorities(proposed(snapshot, proposal), problem, known, share=1)
-        pricing = priority_problem(proposed(snapshot, proposal), problem, known.timings["neutral"].times)
-        after.timings["before"] = priced(pricing, known.timings["final"].times)
+        self.asking, wanted = airline, proposed(self.snapshot, proposal)
+        try:
+            ground = self._groundwork(1 / 3, known)
+        except NoSequence as failure:
+            return failure.args[0]
+        before = self._outcome(self.snapshot, ground, 0.5, compared=False)
+        after = self._outcome(wanted, ground, 1, compared=True)
+        after.timings["before"] = priced(wanted, wanted.flights, before.timings["final"].turns)
         return after
 
     def trade_off(self, known: Outcome) -> Outcome:
         """`known` with its front of cost against makespan."""
-        final = known.timings["final"]
-        problem = self._final_problem(known)
-        result = self._solve("trade-off", problem, 1, start=final.order, front=True)
-        front = [
-            {
-                "makespan": point.makespan,
-                "cost": point.cost,
-                "moved": [
-                    [step.index, step.time] for step in point.sequence if step.time != final.times[step.index]
-                ],
-            }
-            for point in result.front or ()
+        snapshot, final = self.snapshot, known.timings["final"].turns
+        terms = self._guarded(snapshot, self._known(known))
+        asked = {trade.flight for trade in snapshot.trades}
+        terms = [
+            one.by(turn.time) if one.entry.id in asked else one
+            for one, turn in zip(promises.eased(terms, final), final, strict=True)
         ]
-        return replace(
-            known, front=front, front_complete=result.front_complete, lower_bound=result.lower_bound
-        )
+        result, _ = self._solve("trade-off", terms, 1, final, front=True)
+        front, gone = [], known.cost - known.timings["final"].cost
+        for point in result.front or ():
+            turns = turns_of(point.sequence, point.runways)
+            moved = [[at, *turn] for at, turn in enumerate(turns) if turn != final[at]]
+            cost = priced(snapshot, snapshot.flights, turns).cost + gone
+            front.append({"makespan": point.makespan, "cost": cost, "moved": moved})
+        bound = (result.lower_bound or 0) + gone
+        return replace(known, front=front, front_complete=result.front_complete, lower_bound=bound)
 
     def at_point(self, known: Outcome, number: int) -> Outcome:
         """The outcome whose final sequence is one point of `known`'s front."""
-        times = list(known.timings["final"].times)
-        for index, time in known.front[number]["moved"]:
-            times[index] = time
-        final = priced(self._final_problem(known), times)
-        cheapest = number == 0 and final.cost <= (known.lower_bound or 0) * (1 + 1e-9)
-        status = "optimal" if cheapest else "feasible"
-        return replace(known, status=status, timings=known.timings | {"final": final}, front=[])
+        turns = known.timings["final"].turns
+        for index, *turn in known.front[number]["moved"]:
+            turns[index] = Turn(*turn)
+        final = priced(self.snapshot, self.snapshot.flights, turns)
+        chosen = replace(known, timings=known.timings | {"final": final}, front=[])
+        cheapest = number == 0 and chosen.cost <= (known.lower_bound or 0) * (1 + 1e-9)
+        return replace(chosen, status="optimal" if cheapest else "feasible")
 
-    def _final_problem(self, known: Outcome) -> solver.Problem:
-        neutral = neutral_problem(self.snapshot, known.excused)
-        return priority_problem(self.snapshot, neutral, known.timings["neutral"].times)
+    def _groundwork(self, share: float, known: Outcome | None = None) -> Groundwork:
+        return self._standing() or (self._known(known) if known else self._afresh(share))
 
-    def _neutral(self, share: float) -> tuple[solver.Problem, Outcome]:
-        """Limits that only gone flights have made impossible are let go: history cannot be argued with."""
-        snapshot, held = self.snapshot, held_by_history(self.snapshot)
-        problem = neutral_problem(snapshot)
-        excused = {index for index, hold in held.items() if hold > (problem.flights[index].latest or 0)}
-        start = self._known_order(snapshot.published_neutral)
+    def _standing(self) -> Groundwork | None:
+        """The published neutral sequence and promises, if no fact has changed."""
+        snapshot, old, turns = self.snapshot, self.snapshot.published, self.published
+        # With nobody's wishes in play, there is nobody to guard against, and a better neutral is welcome.
+        improvable = not (old.neutral_proven or self.wishes or snapshot.trades or self.asking)
+        if not old.same_facts or turns is None or improvable:
+            return None
+        terms = neutral_terms(snapshot, self.airfield)
+        if not is_valid(self.airfield, promises.eased(terms, turns), turns):
+            return None
+        given = [old.flights[entry.id] for entry in snapshot.flights]
+        overtaken = [at for at, one in enumerate(terms) if not one.allows(turns[at])]
+        if any(terms[at].entry.pinned_at not in (None, turns[at].time) for at in overtaken):
+            return None
+        terms = neutral_terms(snapshot, self.airfield, overtaken) if overtaken else terms
+        outcome = Outcome("", None, [entry.id for entry in snapshot.flights], excused=overtaken)
+        outcome.neutral_cost, outcome.neutral_proven = old.neutral_cost, old.neutral_proven
+        outcome.neutral_freeze = old.neutral_freeze
+        if snapshot.protection is not None:
+            outcome.promises = [was.promise or was.neutral + snapshot.protection for was in given]
+        neutral = promises.published_turns(snapshot, neutral=True) or turns
+        valid = neutral if is_valid(self.airfield, terms, neutral) else turns
+        return Groundwork(terms, neutral, valid, outcome, 0, standing=True)
+
+    def _known(self, known: Outcome) -> Groundwork:
+        terms, neutral = (
+            neutral_terms(self.snapshot, self.airfield, known.excused),
+            known.timings["neutral"].turns,
+        )
+        protection = self.snapshot.protection
+        if protection is not None and not known.promises:  # Format 1.
+            known = replace(known, promises=[turn.time + protection for turn in neutral])
+        valid = neutral if is_valid(self.airfield, terms, neutral) else known.timings["final"].turns
+        return Groundwork(terms, neutral, valid, known, 0)
+
+    def _afresh(self, share: float) -> Groundwork:
+        """Limits that only gone flights have made impossible are let go, and so are exceptions that clash."""
+        snapshot = self.snapshot
+        held = held_by_history(snapshot, self.airfield)
+        excused = {index for index, late in held.items() if late}
+        yielding = held.keys() | {at for at, entry in enumerate(snapshot.flights) if entry.due is not None}
+        prefer = promises.published_turns(snapshot, neutral=True)
         while True:
-            problem = neutral_problem(snapshot, excused) if excused else problem
-            result = self._solve("neutral", problem, share, start=start)
-            if not (overtaken := held.keys() & result.conflict):
+            terms = neutral_terms(snapshot, self.airfield, excused)
+            result, neutral = self._solve("neutral", terms, share, prefer, prefer, even=True)
+            if not (overtaken := (yielding - excused) & set(result.conflict)):
                 break
             excused.add(min(overtaken))
-        outcome = Outcome(
-            result.status,
-            result.lower_bound,
-            [entry.id for entry in snapshot.flights],
-            excused=sorted(excused),
-        )
-        if result.conflict:
-            outcome.conflict = [snapshot.flights[index].id for index in result.conflict]
-            outcome.reason = describe_clash(snapshot, problem, result.conflict)
-        elif result.cost is None:
-            outcome.reason = "The solve reached its limit before any sequence kept every pin and latest time."
-        else:
-            outcome.neutral_cost, outcome.neutral_proven = result.cost, result.status == "optimal"
-            for name, steps in (("fcfs", solver.schedule(problem)), ("neutral", result.sequence)):
-                outcome.timings[name] = priced(problem, times_of(steps))
-        return problem, outcome
+        ids = [entry.id for entry in snapshot.flights]
+        outcome = Outcome(result.status, result.lower_bound, ids, excused=sorted(excused))
+        if result.cost is None:
+            clashing = [terms[index] for index in result.conflict]
+            outcome.conflict = [one.entry.id for one in clashing if self.asking in (None, one.entry.airline)]
+            outcome.reason = describe_clash(snapshot, clashing, self.asking) if clashing else OUT_OF_TIME
+            raise NoSequence(outcome)
+        outcome.neutral_cost = priced(snapshot, snapshot.flights, neutral, neutral=True).cost
+        outcome.neutral_proven, outcome.neutral_freeze = result.status == "optimal", snapshot.frozen_until
+        if snapshot.protection is not None:
+            given = snapshot.published.flights
+            outcome.promises = [
+                promises.renewed(given[key].promise if key in given else None, turn.time, snapshot.protection)
+                for key, turn in zip(ids, neutral, strict=True)
+            ]
+        return Groundwork(terms, neutral, neutral, outcome, _slack(result))
+
+    def _guarded(self, snapshot: Snapshot, ground: Groundwork) -> list[Terms]:
+        """At the submitted priorities, with every promise that a valid plan can keep."""
+        promised: Sequence[int | None] = ground.outcome.promises or [None] * len(ground.terms)
+        terms = [
+            promises.guarded(with_priority(snapshot, one, entry), turn.time, promise)
+            for one, entry, turn, promise in zip(
+                ground.terms, snapshot.flights, ground.neutral, promised, strict=True
+            )
+        ]
+        return promises.eased(terms, ground.valid)
 
     def _with_priorities(
-        self, snapshot: Snapshot, neutral: solver.Problem, known: Outcome, share: float
-    ) -> Outcome:
-        start = known.timings["neutral"]
-        problem = priority_problem(snapshot, neutral, start.times)
-        prefer = self._known_order(snapshot.published_order)
-        result = self._solve("priorities", problem, share, start=start.order, prefer=prefer)
-        times = {
-            "fcfs": known.timings["fcfs"].times,
-            "neutral": start.times,
-            "final": times_of(result.sequence),
+        self, snapshot: Snapshot, ground: Groundwork, share: float
+    ) -> tuple[list[Turn], float]:
+        """The sequence before requests, and by how much it may exceed its optimum."""
+        terms, published = self._guarded(snapshot, ground), self.published
+        if self.asking and ground.standing and published:
+            terms = list(map(self._as_seen, terms, published, ground.neutral))
+        elif ground.valid == ground.neutral and not any(
+            one.entry.priority != one.entry.neutral or (ground.standing and one.steps) for one in terms
+        ):
+            settled = ground.outcome.neutral_proven or not ground.standing
+            if settled and (published is None or not snapshot.protection or self._published_neutral()):
+                return ground.neutral, ground.slack
+        result, turns = self._solve(
+            "priorities", terms, share, ground.valid, published or ground.neutral, even=True
+        )
+        return turns, _slack(result)
+
+    def _published_neutral(self) -> bool:
+        return self.published == promises.published_turns(self.snapshot, neutral=True)
+
+    def _as_seen(self, terms: Terms, published: Turn, neutral: Turn) -> Terms:
+        """A rival's flight, as far as its published time tells: it may have been lowered, or raised."""
+        if terms.entry.airline == self.asking:
+            return terms
+        if published.time < neutral.time:
+            return terms._replace(steps=(*terms.steps, (published.time, 0, RIVALS_GAIN * terms.weight)))
+        return promises.eased([terms], [published])[0]
+
+    def _outcome(self, snapshot: Snapshot, ground: Groundwork, share: float, compared: bool) -> Outcome:
+        old = snapshot.published
+        waiting = {trade.id for trade in snapshot.trades}
+        done = {key: price for key, price in old.trades if key in waiting}
+        # Where only requests have been added, they are laid over the published plan, as they were quoted.
+        unchanged = (
+            ground.standing and old.same_priorities and len(done) == len(old.trades) and not self.asking
+        )
+        if unchanged and self.published and (not old.slack or len(done) < len(waiting)):
+            turns, slack = self.published, old.slack or 0
+        else:
+            (turns, slack), done = self._with_priorities(snapshot, ground, share), {}
+        own = [with_priority(snapshot, *pair) for pair in zip(ground.terms, snapshot.flights, strict=True)]
+        trading, paid = Trading(snapshot, self.airfield, own, turns), []
+        for trade in snapshot.trades:
+            if trade.id in done:
+                trading.hold(trade)
+            paid.append([trade.id, done[trade.id] if trade.id in done else trading.apply(trade)])
+        sequences = (self._baselines(ground) if compared else {}) | {
+            "neutral": ground.neutral,
+            "final": trading.turns,
         }
-        timings = {name: priced(problem, values) for name, values in times.items()}
-        return replace(known, status=result.status, lower_bound=result.lower_bound, timings=timings)
+        outcome = replace(
+            ground.outcome,
+            status="feasible" if slack > 0 else "optimal",
+            timings={name: priced(snapshot, snapshot.flights, turns) for name, turns in sequences.items()},
+            history={
+                name: priced(
+                    snapshot, snapshot.gone, [self._gone(entry, name, ground) for entry in snapshot.gone]
+                )
+                for name in (sequences if snapshot.gone and compared else ())
+            },
+            trades=paid,
+        )
+        outcome.lower_bound = max(outcome.cost - slack, 0)
+        return outcome
 
-    def _known_order(self, ids: list[int]) -> list[int] | None:
-        """A published order, as indices of today's flights. New ones join it by their ready time."""
-        flights = self.snapshot.flights
-        index_of = {entry.id: index for index, entry in enumerate(flights)}
-        kept = [index_of.pop(key) for key in ids if key in index_of]
-        if not kept:
-            return None
-        new = sorted(index_of.values(), key=lambda index: flights[index].ready, reverse=True)
-        order = []
-        for index in kept:
-            while new and flights[new[-1]].ready < flights[index].ready:
-                order.append(new.pop())
-            order.append(index)
-        return order + new[::-1]
+    def _baselines(self, ground: Groundwork) -> dict[str, list[Turn]]:
+        snapshot = self.snapshot
+        if ground.standing:
+            given = [snapshot.published.flights[entry.id].baselines for entry in snapshot.flights]
+            if all(len(turns) == len(BASELINES) for turns in given):
+                return {name: [Turn(*turns[name]) for turns in given] for name in BASELINES}
+        return {
+            "fcfs": baselines.first_come(problem_of(snapshot, self.airfield, ground.terms)),
+            "rule": baselines.controllers_rule(self.airfield, ground.terms),
+        }
 
-    def _solve(self, phase: str, problem: solver.Problem, share: float, **options: Any) -> solver.Result:
+    def _gone(self, entry: Entry, sequence: str, ground: Groundwork) -> Turn:
+        """Its actual turn or, in a sequence that was made while it still waited, the one it had there."""
+        was = self.snapshot.published.flights.get(entry.id) if ground.standing else None
+        if was and sequence == "neutral":
+            return Turn(was.neutral, was.neutral_runway or 0)
+        if was and sequence in BASELINES and len(was.baselines) == len(BASELINES):
+            return Turn(*was.baselines[sequence])
+        return Turn(entry.gone_at or 0, entry.runway or 0)
+
+    def _solve(
+        self, phase: str, terms: Sequence[Terms], share: float, *known: list[Turn] | None, **options: Any
+    ) -> tuple[solver.Result, list[Turn]]:
         report = self.report
-        return solver.solve(
-            problem,
+        return solve(
+            problem_of(self.snapshot, self.airfield, terms),
+            *known,
             time_limit=max(0.0, self.deadline - monotonic()) * share,
-            memory_limit=limits.SEARCH_BYTES,
             progress=None if report is None else lambda progress: report(phase, progress),
             cancelled=self.cancelled,
             **options,
         )
+
+
+def _slack(result: solver.Result) -> float:
+    """Above 0 for all that is not proven, even if only the end of the sequence is in doubt."""
+    return 0 if result.status == "optimal" else max((result.cost or 0) - (result.lower_bound or 0), UNPROVEN)
 
 
 def proposed(snapshot: Snapshot, proposal: Mapping[int, Priority]) -> Snapshot:
@@ -179,21 +308,19 @@ def proposed(snapshot: Snapshot, proposal: Mapping[int, Priority]) -> Snapshot:
     return replace(snapshot, flights=flights)
 
 
-def describe_clash(snapshot: Snapshot, problem: solver.Problem, conflict: Sequence[int]) -> str:
-    zone = ZoneInfo(snapshot.time_zone)
-    flights = [problem.flights[index] for index in conflict]
-    first, last = min(flight.release for flight in flights), max(flight.latest or 0 for flight in flights)
-    parts = []
-    for index, flight in list(zip(conflict, flights, strict=True))[:NAMES_SHOWN]:
-        limit = "due by" if snapshot.flights[index].pinned_at != flight.latest else "pinned to"
-        parts.append(f"{flight.id} ({limit} {clock(flight.latest or 0, zone, named=True)})")
-    names = ", ".join(parts) + (f" and {len(flights) - len(parts)} more" if len(flights) > len(parts) else "")
-    if first > last:
-        return f"{names} cannot go before {clock(first, zone, named=True)}."
-    closed = [
-        f"{clock(start, zone)} to {clock(end, zone, named=True)}"
-        for start, end in snapshot.closures
-        if start <= last and end > first
-    ]
-    claim = "cannot go on time" if len(flights) == 1 else "cannot all go on time and keep their separation"
-    return f"{names} {claim}" + (f", with the runway closed from {' and '.join(closed)}." if closed else ".")
+def as_known_to(snapshot: Snapshot, airline: str) -> Snapshot:
+    """Without any other airline's priorities or requests."""
+
+    def known(entry: Entry) -> Entry:
+        return entry if entry.airline == airline else entry.with_priority(entry.neutral)
+
+    own = {entry.id for entry in snapshot.flights if entry.airline == airline}
+    trades = [trade for trade in snapshot.trades if trade.flight in own]
+    done = [pair for pair in snapshot.published.trades if pair[0] in {trade.id for trade in trades}]
+    return replace(
+        snapshot,
+        flights=list(map(known, snapshot.flights)),
+        gone=list(map(known, snapshot.gone)),
+        trades=trades,
+        published=replace(snapshot.published, same_priorities=False, trades=done, slack=None),
+    )

@@ -46,6 +46,7 @@ class Separations:
     other_route: int = 60
     speed_step: int = 60
     route_pairs: list[dict[str, Any]] = field(default_factory=list)  # leader, follower, seconds
+    arrival_factor: float = 1  # what a minute in the air costs, against one at the stand
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -81,25 +82,39 @@ class Separations:
                 f"The flights have {len(kinds):,} combinations of wake class, route and speed group. "
                 f"The limit is {limits.SEPARATION_CLASSES:,}."
             )
-        pairs = {(pair["leader"], pair["follower"]): pair["seconds"] for pair in self.route_pairs}
+        pairs = self._pairs()
         return [[self._between(leader, follower, pairs) for follower in kinds] for leader in kinds]
 
     def _between(self, leader: Kind, follower: Kind, pairs: Mapping[tuple[str, str], int]) -> tuple[int, str]:
         wake = self.wake[table_name(leader.movement, follower.movement)][leader.wake][follower.wake]
         rules = [(self.minimum, "minimum spacing"), (wake, f"wake, {follower.wake} behind {leader.wake}")]
-        if leader.movement == follower.movement == DEPARTURE and leader.route and follower.route:
-            if (leader.route, follower.route) in pairs:
-                rules.append(
-                    (pairs[leader.route, follower.route], f"route {follower.route} after {leader.route}")
-                )
-            elif leader.route != follower.route:
-                rules.append((self.other_route, "different routes"))
-            else:
-                rules.append((self.same_route, "same route"))
-                if leader.speed_group is not None and follower.speed_group is not None:
-                    catching_up = self.speed_step * (follower.speed_group - leader.speed_group)
-                    rules.append((self.same_route + catching_up, "same route, and faster"))
-        return max(rules, key=lambda rule: rule[0])
+        return max([*rules, self._by_route(leader, follower, pairs)], key=lambda rule: rule[0])
+
+    def on_one_route(self, kinds: list[Kind]) -> list[list[tuple[int, str]]]:
+        """Like `matrix`, for two runways: only departures on one route are kept apart."""
+        pairs = self._pairs()
+        return [
+            [self._by_route(one, two, pairs) if one.route == two.route else (0, "") for two in kinds]
+            for one in kinds
+        ]
+
+    def _pairs(self) -> dict[tuple[str, str], int]:
+        return {(pair["leader"], pair["follower"]): pair["seconds"] for pair in self.route_pairs}
+
+    def _by_route(
+        self, leader: Kind, follower: Kind, pairs: Mapping[tuple[str, str], int]
+    ) -> tuple[int, str]:
+        if not (leader.movement == follower.movement == DEPARTURE and leader.route and follower.route):
+            return 0, ""
+        if (leader.route, follower.route) in pairs:
+            return pairs[leader.route, follower.route], f"route {follower.route} after {leader.route}"
+        if leader.route != follower.route:
+            return self.other_route, "different routes"
+        if leader.speed_group is not None and follower.speed_group is not None:
+            catching_up = self.speed_step * (follower.speed_group - leader.speed_group)
+            if catching_up > 0:
+                return self.same_route + catching_up, "same route, and faster"
+        return self.same_route, "same route"
 
     def faults(self) -> list[Fault]:
         faults = []

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.db.models import F
 
 from sequencing.core.errors import Refused
 from sequencing.models import Budget, BudgetEvent, Flight, Scenario
-from sequencing.runway.points import Priority, scaled_back
+from sequencing.queries import live, selectors
+from sequencing.runway.points import Priority, Range, scaled_back, starting_points
 from sequencing.services import audit
-from sequencing.services.locking import locked
+from sequencing.services.locking import locked, outdate_priorities
 from sequencing.services.storing import PRIORITY_FIELDS, store_flights
 
 MOST_GRANTED = 10**9
@@ -32,9 +35,61 @@ def apply(scenario: Scenario, flights: Sequence[Flight], wanted: Sequence[Priori
             )
     if changed:
         store_flights(changed, PRIORITY_FIELDS)
-        scenario.priorities_revision += 1
-        scenario.save(update_fields=["priorities_revision"])
+        outdate_priorities(scenario)
     return changes
+
+
+def spent_for_good(scenario: Scenario, flights: Sequence[Flight]) -> dict[int, int]:
+    """By id: the points that have had their effect, and so stay with the flight.
+
+    That is so once it has gone, is frozen or is firm, or is pinned to a time that it was raised for.
+    """
+    firm: set[int] = set()
+    if scenario.live:
+        near = scenario.allocations.filter(tsat__lte=live.now_of(scenario) + scenario.live_rules.firm)
+        firm.update(near.values_list("flight", flat=True))
+    held = [one for one in flights if one.gone_at or one.pinned_at or one.pk in firm]
+    sequenced, spent = _points_in_force(scenario) if held else {}, {}
+    for flight in held:
+        points = sequenced.get(flight.pk, 0)
+        if flight.gone_at or flight.frozen or flight.pk in firm:
+            spent[flight.pk] = max(points, flight.priority(scenario).points)
+        elif points > starting_points(flight.weight):
+            spent[flight.pk] = points
+    return spent
+
+
+def _points_in_force(scenario: Scenario) -> dict[int, int]:
+    """A save may have come since the times were made. A live day plans each one at once."""
+    run = None if scenario.live else selectors.run_in_force(scenario)
+    return {entry.id: entry.points for entry in selectors.snapshot_of(run).flights} if run else {}
+
+
+def retire(scenario: Scenario, flights: Sequence[Flight], flown_before: datetime | None = None) -> None:
+    """Call before flights leave their airline's budget: what they have used above their start stays spent.
+
+    `flown_before` is where a newer list begins. Those that were to go before then have flown.
+    """
+    flights = [flight for flight in flights if not flight.cancelled]
+    spent = spent_for_good(scenario, flights)
+    if flown_before and flights:
+        times, points = selectors.times_in_force(scenario), _points_in_force(scenario)
+        flown = (key for key, time in times.items() if time < flown_before.timestamp())
+        spent = {key: points.get(key, 0) for key in flown} | spent
+    for flight in flights:
+        if (raised := spent.get(flight.pk, 0) - starting_points(flight.weight)) > 0:
+            scenario.budgets.filter(airline=flight.airline_id).update(forfeited=F("forfeited") + raised)
+
+
+def _ranges(scenario: Scenario, flights: Sequence[Flight], spent: dict[int, int]) -> list[Range]:
+    """Points that are spent for good cannot be taken back, whatever the scenario's limits have become."""
+    ranges = [flight.points_range(scenario) for flight in flights]
+    return [
+        Range(points, points, max(points, limit.most))
+        if (points := spent.get(flight.pk)) is not None
+        else limit
+        for flight, limit in zip(flights, ranges, strict=True)
+    ]
 
 
 def rebalance(scenario: Scenario, cause: str, airlines: Sequence[int] | None = None) -> None:
@@ -49,8 +104,9 @@ def rebalance(scenario: Scenario, cause: str, airlines: Sequence[int] | None = N
     budgets = {budget.airline_id: budget for budget in scenario.budgets.filter(**only)}
     for airline in fleets.keys() - budgets.keys():
         budgets[airline] = Budget(scenario=scenario, airline_id=airline)
+    spent = spent_for_good(scenario, [flight for fleet in fleets.values() for flight in fleet])
     for airline, budget in budgets.items():
-        _fit(scenario, budget, fleets[airline], cause)
+        _fit(scenario, budget, fleets[airline], spent, cause)
     for budget in budgets.values():
         budget.pk = None
     Budget.objects.bulk_create(
@@ -61,27 +117,28 @@ def rebalance(scenario: Scenario, cause: str, airlines: Sequence[int] | None = N
     )
 
 
-def _fit(scenario: Scenario, budget: Budget, flights: list[Flight], cause: str) -> None:
-    ranges = [flight.points_range(scenario) for flight in flights]
+def _fit(
+    scenario: Scenario, budget: Budget, flights: list[Flight], spent: dict[int, int], cause: str
+) -> None:
+    ranges = _ranges(scenario, flights, spent)
     now = [flight.priority(scenario) for flight in flights]
     budget.flights = len(flights)
-    budget.budget = max(
-        sum(limit.start for limit in ranges) + budget.granted, sum(limit.least for limit in ranges)
-    )
+    budget.budget = max(_earned(budget, flights) + budget.granted, sum(limit.least for limit in ranges))
     within = [min(max(have.points, limit.least), limit.most) for have, limit in zip(now, ranges, strict=True)]
     fitted = []
-    for flight, have, points, limit in zip(
-        flights, now, scaled_back(within, ranges, budget.budget), ranges, strict=True
-    ):
+    for flight, have, points in zip(flights, now, scaled_back(within, ranges, budget.budget), strict=True):
         low, high = flight.alpha_range(scenario)
-        fitted.append(
-            Priority(points, min(max(have.alpha, low), high), have.lowered and points < limit.start)
-        )
+        lowered = have.lowered and points < starting_points(flight.weight)
+        fitted.append(Priority(points, min(max(have.alpha, low), high), lowered))
     budget.spent = sum(priority.points for priority in fitted)
     if (changes := apply(scenario, flights, fitted)) and budget.pk:
         budget.version += 1
         budget.notice = f"Your priorities were scaled back to fit, because {cause}."
         budget.events.create(kind=BudgetEvent.Kind.SCALE_BACK, reason=budget.notice, changes=changes)
+
+
+def _earned(budget: Budget, flights: Sequence[Flight]) -> int:
+    return sum(starting_points(flight.weight) for flight in flights) - budget.forfeited
 
 
 def grant(budget: Budget, points: int, reason: str, user: User) -> Budget:
@@ -90,14 +147,14 @@ def grant(budget: Budget, points: int, reason: str, user: User) -> Budget:
         raise Refused("Give a number of points above or below 0.", "points")
     with locked(budget.scenario) as scenario:
         budget.refresh_from_db()
-        ranges = [flight.points_range(scenario) for flight in fleet(budget)]
-        least = sum(limit.least for limit in ranges)
+        flights = fleet(budget)
+        least = sum(limit.least for limit in _ranges(scenario, flights, spent_for_good(scenario, flights)))
         if budget.budget + points < least:
             raise Refused(
                 f"At most {budget.budget - least:,} points can go: the flights need {least:,}.", "points"
             )
         before = {"budget": budget.budget}
-        budget.granted = budget.budget + points - sum(limit.start for limit in ranges)
+        budget.granted = budget.budget + points - _earned(budget, flights)
         budget.save(update_fields=["granted"])
         budget.events.create(kind=BudgetEvent.Kind.GRANT, user=user.username, reason=reason, granted=points)
         rebalance(scenario, "the airport lowered your budget", [budget.airline_id])

@@ -1,6 +1,5 @@
 """Changes to single flights as the day goes on, and freezing the start of the sequence."""
 
-from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,10 +10,12 @@ from sequencing.core.errors import Conflict, Fault, Refused
 from sequencing.files import values as cells
 from sequencing.models import Flight, Scenario
 from sequencing.queries import selectors
+from sequencing.runway.edits import merged
 from sequencing.runway.flights import DEPARTURE, FlightData, airline_code, operator_of, settle_times
 from sequencing.runway.separation import NoRule
-from sequencing.services import audit, budgets
+from sequencing.services import audit, budgets, runs, sayings
 from sequencing.services.locking import assign, locked, outdate_runs
+from sequencing.services.sayings import AIRPORT, Source
 from sequencing.services.storing import airlines_by_code, fill, new_flight, store_flights
 
 TEXT_READERS = {
@@ -24,44 +25,60 @@ TEXT_READERS = {
     "route": cells.code,
     "destination": cells.code,
 }
+BUDGET_FACTS = ("airline", "cancelled", "weight", "alpha", "gone_at", "pinned_at")
 
 
 def add(scenario: Scenario, values: dict[str, Any]) -> Flight:
     with locked(scenario):
         if scenario.flights.count() >= limits.FLIGHTS:
             raise Refused(f"A scenario holds at most {limits.FLIGHTS:,} flights.")
-        data = _settled(scenario, values)
+        data = _settled(scenario, {name: value for name, value in values.items() if name != "called_at"})
         last = scenario.flights.aggregate(last=Max("position"))["last"] or 0
         flight = new_flight(scenario, last + 1, data, airlines_by_code([data.airline])[data.airline])
         audit.flight_entry(scenario, None, data).save()
         return _store(scenario, flight, [flight.airline_id], f"{flight.callsign} was added")
 
 
-def update(flight: Flight, values: dict[str, Any]) -> Flight:
+def update(flight: Flight, values: dict[str, Any], source: Source = AIRPORT) -> Flight:
     """Fields left out of `values` stay. Of the ready time and the TOBT, the one that changes wins."""
     with locked(flight.scenario) as scenario:
-        flight = _read_again(scenario, flight)
-        old = asdict(flight.data())
-        changed = {name for name, value in values.items() if value != old[name]}
-        merged = old | values
-        if "ready" in changed and "tobt" not in changed and merged["ready"]:
-            merged["tobt"] = old["tobt"] and old["tobt"] + (merged["ready"] - old["ready"])
-            merged["tobt"] = None if "taxi_minutes" in changed else merged["tobt"]
-        elif "ready" not in changed and merged["tobt"] and changed & {"tobt", "taxi_minutes"}:
-            merged["ready"] = None
-        if "aircraft_type" in changed and "wake" not in values and merged["aircraft_type"]:
-            merged["wake"] = ""  # The old class belonged to the old type.
-        data, was = _settled(scenario, merged), flight.airline_id
-        if data == flight.data():
-            return flight
-        audit.flight_entry(scenario, flight.data(), data).save()
-        fill(flight, data, airlines_by_code([data.airline])[data.airline])
-        cause = f"{flight.callsign} was {'cancelled' if flight.cancelled else 'changed'}"
-        return _store(scenario, flight, [was, flight.airline_id], cause)
+        return change(scenario, _read_again(scenario, flight), values, source)
+
+
+def change(scenario: Scenario, flight: Flight, values: dict[str, Any], source: Source) -> Flight:
+    """As `update`, where the scenario is locked and the flight freshly read."""
+    values, before = sayings.admitted(scenario, flight, values, source), flight.data()
+    called = values.pop("called_at", flight.called_at)
+    data = _settled(scenario, merged(before, values))
+    if source.is_staff:
+        data = sayings.without_impossible_pin(before, data)
+    confirmed = sayings.note(scenario, flight, before, data, values, source)
+    if data == before and called == flight.called_at and not confirmed:
+        return flight
+    if data != before:
+        audit.flight_entry(scenario, before, data).save()
+    was = flight.airline_id
+    if data.airline != before.airline or data.cancelled > before.cancelled:
+        budgets.retire(scenario, [flight])
+        flight.trades.all().delete()
+    if data.airline != before.airline:
+        flight.exceptions.all().delete()
+    airline = (
+        flight.airline if data.airline == before.airline else airlines_by_code([data.airline])[data.airline]
+    )
+    flight.called_at = None if data.ready > before.ready else called
+    fill(flight, data, airline)
+    costs = any(getattr(data, name) != getattr(before, name) for name in BUDGET_FACTS)
+    cause = f"{flight.callsign} was {'cancelled' if flight.cancelled else 'changed'}"
+    _store(scenario, flight, [was, flight.airline_id] if costs else [], cause)
+    if source.is_staff and data != before:
+        runs.request_soon(scenario)
+    return flight
 
 
 def delete(flight: Flight) -> None:
     with locked(flight.scenario) as scenario:
+        budgets.retire(scenario, list(scenario.flights.filter(pk=flight.pk)))
         if scenario.flights.filter(pk=flight.pk).delete()[0]:
             audit.flight_entry(scenario, flight.data(), None).save()
         outdate_runs(scenario)
@@ -104,6 +121,7 @@ def freeze(scenario: Scenario, until: datetime | None) -> int:
         scenario.frozen_until = until
         scenario.save(update_fields=["frozen_until"])
         outdate_runs(scenario)
+        budgets.rebalance(scenario, "the sequence was frozen, and the points behind it are spent")
     return len(frozen)
 
 
@@ -145,8 +163,9 @@ def _settled(scenario: Scenario, given: dict[str, Any]) -> FlightData:
 
 
 def _store(scenario: Scenario, flight: Flight, airlines: list[int], cause: str) -> Flight:
-    assign(flight, {})
+    assign(flight, {}, unchecked=("id", "scenario", "airline"))
     flight.save()
     outdate_runs(scenario)
-    budgets.rebalance(scenario, cause, airlines)
+    if airlines:
+        budgets.rebalance(scenario, cause, airlines)
     return flight

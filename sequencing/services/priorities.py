@@ -49,20 +49,24 @@ def allowed(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Prior
         Fault(f"Flight {key} is not among {budget.airline.code}'s flights in this scenario.", "flights")
         for key in sorted(wishes.keys() - {flight.pk for flight in flights})
     ]
+    spent = budgets.spent_for_good(scenario, flights)
     for flight in flights:
         now, limit, (low, high) = (
             flight.priority(scenario),
             flight.points_range(scenario),
             flight.alpha_range(scenario),
         )
-        wish = wishes.get(flight.pk, Wish(now.points, now.alpha) if flight.gone_at else Wish())
+        wish = wishes.get(flight.pk, Wish(now.points, now.alpha) if flight.pk in spent else Wish())
         points = limit.start if wish.points is None else wish.points
         alpha = low if wish.alpha is None else wish.alpha
         if flight.gone_at and (points, alpha) != now[:2]:
             faults.append(
                 Fault(f"{flight.callsign} has gone, so its {now.points} points are spent.", "points")
             )
-        if not limit.least <= points <= limit.most:
+        elif points < spent.get(flight.pk, 0):
+            held = f"{flight.callsign}'s time is fixed, so its {spent[flight.pk]} points are spent."
+            faults.append(Fault(held, "points"))
+        elif points != now.points and not limit.least <= points <= limit.most:
             faults.append(
                 Fault(f"{flight.callsign} can have {limit.least} to {limit.most} points.", "points")
             )
@@ -116,18 +120,17 @@ def save(budget: Budget, version: int, wishes: Wishes, user: User) -> Budget:
         budget.save()
         budget.events.create(kind=BudgetEvent.Kind.SAVE, user=user.username, changes=changes)
         audit.record("priorities.saved", scenario, budget.airline.code, user=user)
-        if changes and scenario.auto_solve:
+        if changes:
             runs.request_soon(scenario)
     return budget
 
 
 def preview(budget: Budget, wishes: Wishes, user: User) -> Run:
-    with locked(budget.scenario):
-        _read_again(budget, None)
-        flights = budgets.fleet(budget)
-        priorities = affordable(budget, flights, wishes)
-        proposal = {flight.pk: priority for flight, priority in zip(flights, priorities, strict=True)}
-        return runs.request_preview(budget, proposal, user)
+    _read_again(budget, None)
+    flights = budgets.fleet(budget)
+    priorities = affordable(budget, flights, wishes)
+    proposal = {flight.pk: priority for flight, priority in zip(flights, priorities, strict=True)}
+    return runs.request_preview(budget, proposal, user)
 
 
 def propose(budget: Budget, wishes: Wishes, target: int) -> list[tuple[Flight, int, Move]]:
@@ -135,19 +138,21 @@ def propose(budget: Budget, wishes: Wishes, target: int) -> list[tuple[Flight, i
     scenario, fleet = budget.scenario, budgets.fleet(budget)
     priorities = allowed(budget, fleet, wishes)
     expected = selectors.expected_times(scenario)
-    candidates = {}
+    candidates, spent = {}, budgets.spent_for_good(scenario, fleet)
     for flight, priority in zip(fleet, priorities, strict=True):
         ready, slot = int(flight.ready.timestamp()), bool(flight.ctot or flight.slot_end)
-        if not flight.gone_at:
+        if flight.pk not in spent:
             limit = flight.points_range(scenario)
             candidates[flight.pk] = Candidate(
                 priority.points, limit, ready, expected.get(flight.pk, ready), slot, bool(flight.pinned_at)
             )
-    if target not in candidates:
+    by_id = {flight.pk: flight for flight in fleet if not flight.gone_at}
+    if target not in by_id:
         raise Refused(f"Flight {target} is not among {budget.airline.code}'s waiting flights.", "flight")
-    by_id = {flight.pk: flight for flight in fleet}
     if pin := by_id[target].pinned_at:
         where = f"{by_id[target].callsign} to {clock(pin, scenario.zone, named=True)}"
         raise Refused(f"The airport has pinned {where}, so points cannot move it.", "flight")
+    if target not in candidates:
+        raise Refused(f"{by_id[target].callsign}'s time is firm, so points cannot move it.", "flight")
     moves = protect(target, candidates, budget.budget - sum(priority.points for priority in priorities))
     return [(by_id[move.flight], candidates[move.flight].points, move) for move in moves]

@@ -1,6 +1,7 @@
 """Asking for runs, cancelling them and publishing them. sequencing/jobs does the solving."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import timedelta
 from math import ceil
 from typing import Any
@@ -17,10 +18,12 @@ from sequencing.models import Budget, Run, RunKind, RunState, Scenario
 from sequencing.models.runs import PREVIEWS, SOLVES, UNFINISHED
 from sequencing.queries import selectors
 from sequencing.queues import dispatch
-from sequencing.runway.planning import Planner
+from sequencing.runway.airfield import Airfield
+from sequencing.runway.planning import Planner, as_known_to
 from sequencing.runway.points import Priority
-from sequencing.services import audit
-from sequencing.services.locking import locked
+from sequencing.runway.problems import neutral_terms
+from sequencing.services import audit, live_plans
+from sequencing.services.locking import locked, refresh_boards
 from solver import Problem, problem_to_dict
 
 PREVIEW_SECONDS = 3.0
@@ -37,33 +40,49 @@ def request_run(scenario: Scenario, user: User | None) -> Run:
 
 
 def request_soon(scenario: Scenario) -> None:
-    """Solve once the burst of saves is over. The scenario must be locked."""
+    """Solve once the burst of saves is over, if the scenario asks for that. It must be locked."""
+    if scenario.live or not scenario.auto_solve:
+        return
     waiting = scenario.runs.filter(state=RunState.QUEUED, input__isnull=True, attempts=0)
     if not waiting.update(due_at=Least(Now() + QUIET, F("created_at") + PATIENCE)):
         _numbered(scenario, due_at=Now() + QUIET, note="Automatic, after a save").save()
 
 
 def take_snapshot(run: Run, scenario: Scenario) -> None:
-    run.input = {"snapshot": selectors.snapshot(scenario).to_dict()}
+    snapshot = selectors.snapshot(scenario)
+    if not snapshot.flights:
+        raise Conflict("The scenario has no flights to sequence. Import a flight list, or add a flight.")
+    if snapshot.layout.runways:
+        neutral_terms(snapshot, Airfield(snapshot))  # Refuses a flight that may use no runway.
+    if run.airline:
+        snapshot = replace(
+            as_known_to(snapshot, run.airline.code), time_limit=min(snapshot.time_limit, PREVIEW_SECONDS)
+        )
+    elif scenario.live:
+        snapshot = replace(snapshot, published=replace(snapshot.published, same_facts=False))
+    run.input = {"snapshot": snapshot.to_dict()}
     run.revision, run.priorities_revision = scenario.revision, scenario.priorities_revision
 
 
 def request_preview(budget: Budget, proposal: Mapping[int, Priority], user: User) -> Run:
-    """The scenario must be locked."""
     scenario = budget.scenario
+    scenario.refresh_from_db()
     run = Run(kind=RunKind.PREVIEW, scenario=scenario, airline=budget.airline, user=user)
     take_snapshot(run, scenario)
     assert run.input is not None
-    run.input["snapshot"]["time_limit"] = min(scenario.time_limit, PREVIEW_SECONDS)
     run.input["proposal"] = [[key, *priority] for key, priority in proposal.items()]
-    latest = selectors.solved_runs(scenario).filter(revision=scenario.revision, source=None).first()
-    run.source = latest
-    return _enqueue(run)
+    if not scenario.live:  # A newer run of the same facts spares it the neutral sequence.
+        same = {"revision": run.revision, "source": None, "live": False, "pk__gt": scenario.published_id or 0}
+        run.source = selectors.solved_runs(scenario).filter(**same).first()
+    with transaction.atomic():
+        return _enqueue(run)
 
 
 def request_trade_off(source: Run, user: User) -> Run:
     """The run that traces the front of `source`. One is enough, unless it came to nothing."""
     scenario = _scenario_of(source)
+    if source.live:
+        raise Conflict("A live plan has no trade-off, since its near flights keep their times.")
     with locked(scenario):
         if known := selectors.trade_off_of(source):
             return known
@@ -99,8 +118,12 @@ def publish(run: Run, user: User, point: int | None = None) -> Run:
         run.save(update_fields=["published_at"])
         was = scenario.runs.filter(pk=scenario.published_id or 0).values_list("number", flat=True).first()
         audit.record("run.published", scenario, str(run.number), {"run": was}, {"run": run.number}, user)
-        scenario.published = run
-        scenario.save(update_fields=["published"])
+        if scenario.live:
+            live_plans.adopt(scenario, run)
+        else:
+            scenario.published = run
+            scenario.save(update_fields=["published"])
+            refresh_boards(scenario)
     return run
 
 
@@ -116,7 +139,7 @@ def _at_point(source: Run, scenario: Scenario, point: int, user: User) -> Run:
         source, _numbered(scenario, user=user, note=f"A point on the trade-off of run {source.number}")
     )
     run.state, run.finished_at, run.output = RunState.DONE, timezone.now(), outcome.to_dict()
-    run.status, run.cost, run.lower_bound = outcome.status, outcome.timings["final"].cost, outcome.lower_bound
+    run.status, run.cost, run.lower_bound = outcome.status, outcome.cost, outcome.lower_bound
     run.save()
     return run
 

@@ -1,18 +1,17 @@
-"""Creating, editing and copying scenarios, and closing the runway."""
+"""Creating, editing and copying scenarios."""
 
-from datetime import datetime
+from copy import copy as shallow_copy
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
-from sequencing.core import limits
-from sequencing.core.errors import Refused
-from sequencing.models import Budget, Closure, Flight, Profile, Scenario
+from sequencing.models import Budget, Closure, Flight, Profile, Scenario, Spacing
+from sequencing.queries import live
 from sequencing.runway.flights import taxi_time
 from sequencing.runway.separation import DEFAULT_PROFILE
-from sequencing.services import audit, budgets, rules
-from sequencing.services.locking import assign, locked, outdate_runs
+from sequencing.services import audit, budgets, clocks, live_plans, rules
+from sequencing.services.locking import assign, locked, refresh_boards
 from sequencing.services.storing import store_flights
 
 # A change to any of these can change the best sequence, or how a run shows it.
@@ -23,11 +22,19 @@ SOLVER_SETTINGS = (
     "alpha",
     "slot_penalty",
     "protection_minutes",
+    "layout",
+    "fixed_arrivals",
+    "clock",
 )
+LIVE_SETTINGS = ("firm_minutes", "steady_minutes", "reports", "paused")
+# What a scenario that is made on the page starts with. With these, no airline gains at others' cost.
+FAIR_DEFAULTS = {"protection_minutes": 0, "alpha": 1.5}
 LIMIT_SETTINGS = ("alpha", "max_alpha", "min_share", "max_share")
 # All other fields are settings, so that a new one is audited without being listed.
-NOT_SETTINGS = ("id", "created_at", "published", "revision", "priorities_revision", "board_version")
-CLOSURE_FIELDS = ("start", "end", "reason")
+NOT_SETTINGS = (
+    *("id", "created_at", "published", "revision", "priorities_revision", "board_version"),
+    *("rehearsal_time", "rehearsal_set_at", "speed", "cue"),
+)
 
 
 def settings_of(scenario: Scenario) -> dict[str, Any]:
@@ -46,20 +53,32 @@ def draft(values: dict[str, Any]) -> Scenario:
 
 @transaction.atomic
 def create(values: dict[str, Any]) -> Scenario:
-    scenario = draft(values)
+    timing = {name: value for name, value in values.items() if name in ("clock", "now", "speed")}
+    scenario = draft({name: value for name, value in values.items() if name not in timing})
     scenario.save()
     audit.record("scenario.created", scenario, after=settings_of(scenario))
-    return scenario
+    return update(scenario, timing) if timing else scenario
 
 
 def update(scenario: Scenario, values: dict[str, Any]) -> Scenario:
+    """`values` may hold `now`, which sets a rehearsal's clock."""
+    values = dict(values)
+    now = values.pop("now", None)
+    if now and scenario.live and not scenario.paused and live.is_behind(scenario, live.day_of(scenario)[0]):
+        live_plans.plan(scenario)  # What has come in is planned at the time when it came.
     with locked(scenario):
-        before = {name: getattr(scenario, name) for name in (*SOLVER_SETTINGS, *LIMIT_SETTINGS)}
+        old = shallow_copy(scenario)
+        before = {
+            name: getattr(scenario, name) for name in (*SOLVER_SETTINGS, *LIMIT_SETTINGS, *LIVE_SETTINGS)
+        }
         settings = settings_of(scenario)
         assign(scenario, values)
         changed = {name for name, value in before.items() if getattr(scenario, name) != value}
-        scenario.revision += bool(changed.intersection(SOLVER_SETTINGS))
+        clocks.turn(scenario, old, now)
+        scenario.revision += bool(changed.intersection(SOLVER_SETTINGS + LIVE_SETTINGS * scenario.live))
         scenario.save()
+        if (old.state, old.speed, old.name) != (scenario.state, scenario.speed, scenario.name):
+            refresh_boards(scenario)
         audit.record_change("scenario.changed", scenario, "", settings, settings_of(scenario))
         if "profile_id" in changed:
             rules.require_rules_for(scenario, "profile")
@@ -80,36 +99,25 @@ def delete(scenario: Scenario) -> None:
 
 
 def copy(scenario: Scenario, name: str = "") -> Scenario:
-    """A draft with the same flights, rules and priorities, and no runs."""
+    """A draft with the same flights, rules and priorities, and no runs, requests or clock."""
     with locked(scenario):
         twin = Scenario.objects.get(pk=scenario.pk)
         twin.pk, twin._state.adding = None, True
         fresh = {"state": "draft", "archived": False, "published": None, "priorities_close_at": None}
+        fresh |= {
+            "clock": "off",
+            "paused": False,
+            "speed": 0,
+            "cue": "",
+            "rehearsal_time": None,
+            "rehearsal_set_at": None,
+        }
         assign(twin, fresh | {"name": name or f"{scenario.name[:113]} (copy)"})
         twin.save()
-        for model in (Flight, Closure, Budget):
+        for model in (Flight, Closure, Spacing, Budget):
             rows: list[Any] = list(model.objects.filter(scenario=scenario))
             for row in rows:
                 row.pk, row.scenario = None, twin
             model.objects.bulk_create(rows)
         audit.record("scenario.copied", twin, after={"copy_of": scenario.name})
     return twin
-
-
-def add_closure(scenario: Scenario, start: datetime, end: datetime, reason: str = "") -> Closure:
-    if end <= start:
-        raise Refused("The closure must end after it starts.", "end")
-    with locked(scenario):
-        if scenario.closures.count() >= limits.CLOSURES:
-            raise Refused(f"A scenario holds at most {limits.CLOSURES:,} closures.")
-        outdate_runs(scenario)
-        closure = scenario.closures.create(start=start, end=end, reason=reason)
-        audit.record("closure.added", scenario, after=audit.values_of(closure, CLOSURE_FIELDS))
-    return closure
-
-
-def remove_closure(closure: Closure) -> None:
-    with locked(closure.scenario) as scenario:
-        if scenario.closures.filter(pk=closure.pk).delete()[0]:
-            audit.record("closure.removed", scenario, before=audit.values_of(closure, CLOSURE_FIELDS))
-        outdate_runs(scenario)

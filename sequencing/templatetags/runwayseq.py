@@ -8,6 +8,7 @@ from django import template
 from django.utils.html import format_html, format_html_join
 
 from sequencing.core.listing import Listing
+from sequencing.reports import wording
 from sequencing.runway import clock as clocks
 
 register = template.Library()
@@ -20,7 +21,19 @@ TERMS = {
     "CTOT": "Calculated take-off time: the slot runs from 5 minutes before it to 10 after",
     "Ready": "When it can be at the runway: the TOBT plus the taxi time. Delay counts from here",
     "Neutral": "The best sequence when no airline has moved any points",
-    "Cost": "Minutes of delay, weighted by points and curve, plus any penalty for a missed slot",
+    "Cost": "In weighted minutes: delay, weighted by points and curve, plus any penalty for a missed slot",
+    "Rule": "Send the flight that can go soonest, the longest waiting first, "
+    "and one about to miss its slot ahead of all",
+    "Hindsight": "The least delay possible, had every final TOBT been known in advance",
+}
+STATES = {
+    "planned": ("bare", "Its time may still move freely"),
+    "steady": ("", "It is put back only for a clear gain"),
+    "firm": ("accent", "It keeps its time, unless that becomes impossible"),
+    "taxiing": ("good", "It has left its stand"),
+    "gone": ("bare", "It has used the runway"),
+    "cancelled": ("bad", "It can be restored"),
+    "expired": ("warn", "It did not leave at its TSAT, and needs a new TOBT"),
 }
 
 
@@ -43,6 +56,11 @@ def zoned(time: int | datetime, zone: tzinfo) -> str:
 
 
 @register.filter
+def zone_of(time: int, zone: tzinfo) -> str:
+    return clocks.zone_name(_moment(time, zone))
+
+
+@register.filter
 def day(time: int | datetime, zone: tzinfo) -> str:
     moment = _moment(time, zone)
     return f"{moment.day} {moment:%b}"
@@ -60,13 +78,27 @@ def dated(time: int | datetime | None, zone: tzinfo | None = None) -> str:
 def shown(value: Any, zone: tzinfo) -> str:
     """Any value of a flight."""
     if isinstance(value, datetime):
-        return f"{day(value, zone)} {clock(value, zone)}"
+        return f"{day(value, zone)} {clocks.clock(value, zone, exact=True)}"
     return "–" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 @register.filter
 def minutes(seconds: float | None) -> str:
-    return "" if seconds is None else f"{seconds / 60:,.1f}".removesuffix(".0")
+    """Whole ones, as people say them."""
+    if seconds is None:
+        return ""
+    return "<1" if 0 < seconds < 30 else f"{int(seconds / 60 + 0.5):,}"
+
+
+@register.filter
+def by_clock(time: int, zone: tzinfo) -> str:
+    return clocks.clock(time, zone, up=True)
+
+
+@register.filter
+def shifted(move: Any) -> str:
+    """How far a flight moves, so that it adds up with the two times as they are shown."""
+    return wording.minutes_between(move.before, move.after)
 
 
 @register.filter
@@ -83,13 +115,18 @@ def signed(value: float | None, places: int = 0) -> str:
 
 @register.filter
 def signed_minutes(seconds: float | None) -> str:
-    return "" if seconds is None else signed(seconds / 60, 1).removesuffix(".0")
+    return "" if seconds is None else signed(seconds / 60)
 
 
 @register.filter
 def tone(change: float | None) -> str:
     """The class for a change in delay or cost. Its sign is always written too."""
     return "quiet" if not change or abs(change) < 0.05 else "worse" if change > 0 else "better"
+
+
+@register.filter
+def share_tone(share: float | None) -> str:
+    return tone(100 * (share or 0)).removesuffix("quiet")
 
 
 @register.filter
@@ -125,6 +162,12 @@ def share_of(part: float, whole: float) -> str:
 @register.simple_tag
 def term(word: str, text: str = "") -> str:
     return format_html('<abbr title="{}">{}</abbr>', TERMS[word], text or word)
+
+
+@register.simple_tag
+def state_tag(state: str) -> str:
+    style, meaning = STATES[state]
+    return format_html('<span class="tag {}" title="{}">{}</span>', style, meaning, state.capitalize())
 
 
 @register.simple_tag

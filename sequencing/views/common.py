@@ -14,7 +14,7 @@ from django.utils.crypto import salted_hmac
 from django.views.decorators.http import require_http_methods
 
 from sequencing.core.errors import Refused
-from sequencing.models import RunKind, Scenario
+from sequencing.models import Budget, ExceptionState, LiveDay, RunKind, Scenario
 from sequencing.queries import selectors
 from sequencing.queries.access import Viewer
 from sequencing.services import audit
@@ -53,6 +53,10 @@ def scenario_of(request: Request, pk: int) -> Scenario:
     return get_object_or_404(request.viewer.scenarios(), pk=pk)
 
 
+def budget_of(request: Request, pk: int, code: str) -> Budget:
+    return get_object_or_404(request.viewer.budgets(), scenario=pk, airline__code=code.upper())
+
+
 def posted(request: Request) -> Any:
     """A form's data, or None to leave it unbound."""
     return request.POST if request.method == "POST" else None
@@ -64,9 +68,17 @@ def in_scenario(
     """Render a page under the scenario's heading and tabs."""
     viewer, status = request.viewer, context.pop("status", 200)
     if "run" not in context:
-        context["run"] = selectors.solved_runs(scenario).first() if viewer.is_admin else scenario.published
+        latest = viewer.is_admin and not scenario.live
+        context["run"] = selectors.solved_runs(scenario).first() if latest else scenario.published
     own = [] if viewer.is_admin else viewer.budgets().filter(scenario=scenario)
     frame = {"scenario": scenario, "tab": tab, "own_budgets": own, "zone": scenario.zone}
+    if viewer.is_admin:
+        frame["asking"] = scenario.exceptions.filter(state=ExceptionState.PENDING).select_related(
+            "flight__airline"
+        )
+        frame["has_report"] = (
+            scenario.live or LiveDay.objects.filter(pk=scenario.pk, planned_at__isnull=False).exists()
+        )
     return render(request, template, frame | context, status=status)
 
 
@@ -103,7 +115,9 @@ def scenario_stamp(request: Request, scenario: Scenario) -> str:
         request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN).values_list("id", "finished_at")[:3]
     )
     settings = scenario.state, scenario.takes_priorities, scenario.published_id
-    return stamp_of(list(runs), scenario.revision, scenario.priorities_revision, settings)
+    # Staff must not be able to tell when a rival saves.
+    wishes = scenario.priorities_revision if request.viewer.is_admin else None
+    return stamp_of(list(runs), scenario.revision, scenario.board_version, wishes, settings)
 
 
 def unchanged(request: Request, stamp: str) -> HttpResponse | None:

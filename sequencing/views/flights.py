@@ -12,6 +12,7 @@ from sequencing.core.listing import PAGE_ROWS, Listing, asked
 from sequencing.forms.flights import FlightForm
 from sequencing.reports import exports
 from sequencing.services import flights
+from sequencing.services.sayings import Source
 from sequencing.views.common import (
     Request,
     faults_as_messages,
@@ -57,8 +58,14 @@ def edit(request: Request, pk: int, flight: int | None = None) -> HttpResponse:
     form = FlightForm(posted(request), scenario, row)
     if form.is_valid():
         with faults_on(form):
-            saved = flights.update(row, form.values()) if row else flights.add(scenario, form.values())
-            messages.success(request, f"{saved.callsign} is saved. It counts from the next run.")
+            saved = (
+                flights.update(row, form.values(), Source.of(request.user))
+                if row
+                else flights.add(scenario, form.values())
+            )
+            messages.success(
+                request, f"{saved.callsign} is saved." + " It counts from the next run." * (not scenario.live)
+            )
             return redirect("flights", pk)
     return in_scenario(request, scenario, "flights/edit.html", "flights", form=form, flight=row)
 
@@ -75,7 +82,9 @@ def act(request: Request, pk: int, flight: int) -> HttpResponse:
             messages.success(request, f"{row.callsign} is removed.")
         elif action in QUICK_CHANGES:
             values, outcome = QUICK_CHANGES[action]
-            messages.success(request, f"{flights.update(row, values).callsign} {outcome}.")
+            messages.success(
+                request, f"{flights.update(row, values, Source.of(request.user)).callsign} {outcome}."
+            )
     return redirect(f"{resolve_url('flights', pk)}?{request.GET.urlencode()}")
 
 

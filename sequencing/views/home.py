@@ -7,11 +7,10 @@ from django.db.models import OuterRef, Prefetch, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from sequencing.models import Budget, Run, RunKind, State
-from sequencing.queries import selectors
+from sequencing.models import Budget, Clock, LiveDay, Run, RunKind, Scenario
 from sequencing.queues import health
 from sequencing.reports.runs import Report
-from sequencing.services.budgets import fleet
+from sequencing.views.airline import can_trade, own_rows
 from sequencing.views.common import Request, page, stamp_of, unchanged
 
 WORST_SHOWN = 5
@@ -48,13 +47,20 @@ def _admin_home(request: Request) -> HttpResponse:
     stamp = stamp_of(state, facts, [(run.pk, run.state) for run in runs.values()])
     if reply := unchanged(request, stamp):
         return reply
-    featured = next((row["scenario"] for row in rows if row["scenario"].published_id and not archived), None)
+    plans = (row["scenario"] for row in rows if not row["scenario"].live and not archived)
+    featured = next((scenario for scenario in plans if scenario.published_id), None)
     context = {"rows": rows, "page": listed, "health": state, "archived": archived, "stamp": stamp}
+    context["unstarted"] = [row["scenario"] for row in rows if _is_ready_to_rehearse(row["scenario"])]
+    context["has_days"] = LiveDay.objects.filter(planned_at__isnull=False).exists()
     report = Report(featured.published, request.viewer) if featured else None
     return render(request, "home/admin.html", context | {"featured": featured, "report": report})
 
 
-_STAMPED = ("id", "state", "revision", "priorities_revision", "published_id")
+def _is_ready_to_rehearse(scenario: Scenario) -> bool:
+    return scenario.clock == Clock.REHEARSAL and not scenario.rehearsal_set_at and scenario.script.exists()
+
+
+_STAMPED = ("id", "state", "revision", "priorities_revision", "published_id", "board_version")
 
 
 def _airline_home(request: Request) -> HttpResponse:
@@ -70,37 +76,31 @@ def _airline_home(request: Request) -> HttpResponse:
             budget.pk,
             budget.version,
             budget.budget,
-            budget.newest,
+            budget.scenario.published_id or budget.newest,
             budget.scenario.takes_priorities,
-            budget.scenario.published_id,
+            budget.scenario.board_version,
         )
         for budget in budgets
     ]
     stamp = stamp_of(facts)
     if reply := unchanged(request, stamp):
         return reply
-    budgets.sort(key=lambda budget: not budget.scenario.takes_priorities)
-    shown = [budget for budget in budgets if budget.scenario.state == State.OPEN][:CARDS_SHOWN]
-    cards = [_card(request, budget) for budget in shown]
+    budgets.sort(key=lambda budget: (not budget.scenario.live, not budget.scenario.takes_priorities))
+    shown = [budget for budget in budgets if budget.scenario.takes_facts][:CARDS_SHOWN]
+    cards = [_card(budget) for budget in shown]
     others = [budget for budget in budgets if budget not in shown]
     return render(request, "home/airline.html", {"cards": cards, "others": others, "stamp": stamp})
 
 
-def _card(request: Request, budget: Budget) -> dict[str, Any]:
-    scenario = budget.scenario
-    expected = selectors.expected_times(scenario)
-    waiting = [flight for flight in fleet(budget) if flight.pk in expected and not flight.gone_at]
-    delays = [(expected[flight.pk] - int(flight.ready.timestamp()), flight) for flight in waiting]
-    worst = [
-        {
-            "flight": flight,
-            "delay": delay,
-            "time": expected[flight.pk],
-            "points": flight.priority(scenario).points,
-        }
-        for delay, flight in sorted(delays, key=lambda pair: -pair[0])[:WORST_SHOWN]
-        if delay > 0
+def _card(budget: Budget) -> dict[str, Any]:
+    rows = [
+        row for row in own_rows(budget.scenario, budget.airline.code) if row.waits and row.delay is not None
     ]
-    lines = Report(scenario.published, request.viewer).airlines if scenario.published else []
-    costs = next((line for line in lines if line.airline == budget.airline.code), None)
-    return {"budget": budget, "scenario": scenario, "worst": worst, "solved": bool(expected), "costs": costs}
+    worst = sorted((row for row in rows if row.delay), key=lambda row: -(row.delay or 0))[:WORST_SHOWN]
+    return {
+        "budget": budget,
+        "scenario": budget.scenario,
+        "worst": [(row, can_trade(row)) for row in worst],
+        "waiting": len(rows),
+        "delay": sum(row.delay or 0 for row in rows),
+    }

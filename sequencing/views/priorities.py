@@ -16,19 +16,16 @@ from sequencing.models import Budget, Flight, Run, RunKind
 from sequencing.queries import selectors
 from sequencing.queues.waiting import wait_for
 from sequencing.reports.runs import Report
+from sequencing.reports.wording import moves_in_words
+from sequencing.runway.quotes import Shift
 from sequencing.services import priorities, runs
-from sequencing.services.budgets import fleet
+from sequencing.services.budgets import fleet, spent_for_good
 from sequencing.services.priorities import Wish, Wishes
-from sequencing.views.common import Request, in_scenario, page, scenario_of, stamp_of, unchanged
+from sequencing.views.airline import what_happens_next
+from sequencing.views.common import Request, budget_of, in_scenario, page, stamp_of, unchanged
 from sequencing.views.runs import SHORT_WAIT, progress_context
 
 EVENTS_A_PAGE = 20
-
-
-def _budget(request: Request, pk: int, code: str) -> Budget:
-    return get_object_or_404(
-        request.viewer.budgets(), scenario=scenario_of(request, pk), airline__code=code.upper()
-    )
 
 
 def _wishes(data: QueryDict, flights: list[Flight]) -> Wishes:
@@ -50,37 +47,39 @@ def _wishes(data: QueryDict, flights: list[Flight]) -> Wishes:
 
 @page("GET", "POST")
 def edit(request: Request, pk: int, code: str) -> HttpResponse:
-    budget, error = _budget(request, pk, code), None
+    budget, error = budget_of(request, pk, code), None
     version = request.POST.get("version", "")
     if request.method == "POST":
         try:
             given = int(version) if version.isdecimal() and len(version) < 12 else -1
             priorities.save(budget, given, _wishes(request.POST, fleet(budget)), request.user)
-            soon = (
-                "A new run starts in a moment."
-                if budget.scenario.auto_solve
-                else "They count from the next run."
-            )
-            messages.success(request, f"Your priorities are saved. {soon}")
-            return redirect("priorities", pk, code)
+            then = what_happens_next(budget.scenario) or "These times take them in."
+            messages.success(request, f"Your priorities are saved. {then}")
+            return redirect("own-flights", pk, code)
         except Refused as refusal:
-            budget, error = _budget(request, pk, code), refusal
-    latest = selectors.solved_runs(budget.scenario).first()
+            budget, error = budget_of(request, pk, code), refusal
+    scenario = budget.scenario
+    estimate = None if scenario.published_id else selectors.solved_runs(scenario).first()
     stamp = stamp_of(
-        latest and (latest.pk, latest.published_at),
+        estimate and estimate.pk,
+        scenario.board_version,
         budget.version,
         budget.budget,
-        budget.scenario.takes_priorities,
+        scenario.takes_priorities,
     )
     if reply := unchanged(request, stamp):
         return reply
-    expected = selectors.runway_times(latest)
-    rows = [_row(budget, flight, expected.get(flight.pk), request.POST) for flight in fleet(budget)]
+    expected, flights = selectors.expected_times(scenario), fleet(budget)
+    spent = spent_for_good(scenario, flights)
+    open_flights = [flight for flight in flights if flight.pk not in spent and not flight.gone_at]
+    rows = [_row(budget, flight, expected.get(flight.pk), request.POST) for flight in open_flights]
     context = {
         "budget": budget,
         "rows": rows,
         "stamp": stamp,
-        "latest": latest,
+        "estimate": estimate,
+        "fixed": len(flights) - len(open_flights),
+        "fixed_points": budget.spent - sum(int(row["saved"]) for row in rows),
         "closed": priorities.why_closed(budget.scenario),
     }
     if request.headers.get("X-Stamp"):
@@ -110,7 +109,6 @@ def _row(budget: Budget, flight: Flight, time: int | None, typed: QueryDict) -> 
     return {
         "id": str(flight.pk),
         "flight": flight,
-        "ready": str(ready),
         "time": time,
         "delay": None if time is None else max(time - ready, 0),
         "least": str(limit.least),
@@ -133,12 +131,12 @@ def _curves(low: float, high: float, saved: float, chosen: str) -> str:
 
 @page("POST")
 def start_preview(request: Request, pk: int, code: str) -> HttpResponse:
-    budget = _budget(request, pk, code)
+    budget = budget_of(request, pk, code)
     try:
         run = priorities.preview(budget, _wishes(request.POST, fleet(budget)), request.user)
     except Refused as refusal:
         return render(request, "parts/refusal.html", {"error": refusal})
-    return _preview(request, run)
+    return redirect("preview", run.pk)
 
 
 @page("GET", "POST")
@@ -158,16 +156,23 @@ def _preview(request: Request, run: Run) -> HttpResponse:
     elif run.has_sequence and run.airline:
         report = Report(run, request.viewer)
         own = [line for line in report.lines if line.airline == run.airline.code]
-        moved = sorted((line for line in own if line.change), key=lambda line: line.change or 0)
+        shifts = [Shift(line.flight, line.callsign, line.before_time or line.time, line.time) for line in own]
+        moved = sorted((shift for shift in shifts if shift.change), key=lambda shift: shift.change)
+        unmoved = {shift.flight for shift in shifts if not shift.change}
+        context["free"] = [
+            line.callsign
+            for line in own
+            if line.flight in unmoved and (line.points or 0) < (line.starting_points or 0)
+        ]
         costs = next((line for line in report.airlines if line.airline == run.airline.code), None)
         context |= {"moved": moved, "steady": len(own) - len(moved), "costs": costs, "zone": report.zone}
-        context["longest"] = max((max(line.delay_seconds, line.delay_before) for line in moved), default=0)
+        context["words"] = moves_in_words(moved)
     return render(request, "priorities/preview.html", context)
 
 
 @page("POST")
 def protect(request: Request, pk: int, code: str, flight: int) -> HttpResponse:
-    budget = _budget(request, pk, code)
+    budget = budget_of(request, pk, code)
     try:
         moves = priorities.propose(budget, _wishes(request.POST, fleet(budget)), flight)
     except Refused as refusal:
@@ -181,7 +186,7 @@ def protect(request: Request, pk: int, code: str, flight: int) -> HttpResponse:
 
 @page()
 def history(request: Request, pk: int, code: str) -> HttpResponse:
-    budget = _budget(request, pk, code)
+    budget = budget_of(request, pk, code)
     events = Paginator(budget.events.all(), EVENTS_A_PAGE).get_page(request.GET.get("page"))
     return in_scenario(
         request, budget.scenario, "priorities/history.html", budget.airline.code, budget=budget, page=events

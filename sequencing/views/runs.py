@@ -49,7 +49,8 @@ def scenario_result(request: Request, pk: int) -> HttpResponse:
     """The latest sequence for an admin, and the published one for an airline."""
     scenario = scenario_of(request, pk)
     visible = request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN)
-    if not request.viewer.is_admin:
+    if scenario.live or not request.viewer.is_admin:
+        visible = visible.filter(cost__isnull=False)
         return _result(request, scenario, visible.filter(pk=scenario.published_id or 0).first(), None)
     newest = visible.filter(state__in=UNFINISHED).last() or visible.first()
     return _result(request, scenario, visible.filter(cost__isnull=False).first(), newest)
@@ -140,7 +141,7 @@ def airline_costs(request: Request, pk: int) -> HttpResponse:
     lines = sorted(report.airlines, key=lambda line: -line.neutral.cost)
     scales = {
         "most": max(
-            (tally.cost for line in lines for tally in (line.fcfs, line.neutral, line.final)), default=0
+            (tally.cost for line in lines for tally in (line.baseline, line.neutral, line.final)), default=0
         ),
         "most_change": max((abs(line.cost_change) for line in lines), default=0),
     }

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from sequencing.forms.scenarios import ClosureForm, DeadlineForm, FreezeForm, GrantForm, SettingsForm
 from sequencing.models import State
 from sequencing.queries import selectors
-from sequencing.services import budgets, flights, runs, scenarios
+from sequencing.services import budgets, flights, restrictions, runs, scenarios
 from sequencing.views.common import (
     Request,
     faults_as_messages,
@@ -70,7 +70,7 @@ def runway(request: Request, pk: int) -> HttpResponse:
     freeze = FreezeForm(_posted_to(request, "freeze"), scenario)
     if closure.is_valid():
         with faults_on(closure):
-            scenarios.add_closure(scenario, **closure.cleaned_data)
+            restrictions.add_closure(scenario, **closure.cleaned_data)
             messages.success(request, "The closure is added. Solve to see what it does.")
             return redirect("runway", pk)
     if freeze.is_valid() or _posted_to(request, "thaw"):
@@ -85,7 +85,7 @@ def runway(request: Request, pk: int) -> HttpResponse:
 
 @page("POST", admin=True)
 def remove_closure(request: Request, pk: int, closure: int) -> HttpResponse:
-    scenarios.remove_closure(get_object_or_404(scenario_of(request, pk).closures, pk=closure))
+    restrictions.remove(get_object_or_404(scenario_of(request, pk).closures, pk=closure))
     messages.success(request, "The closure is removed.")
     return redirect("runway", pk)
 

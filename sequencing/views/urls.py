@@ -5,7 +5,10 @@ from django.urls.converters import StringConverter
 from sequencing.files.writer import CONTENT_TYPES
 from sequencing.views import (
     accounts,
+    airline,
     audit,
+    boards,
+    days,
     flights,
     home,
     imports,
@@ -15,6 +18,7 @@ from sequencing.views import (
     runs,
     scenarios,
     tokens,
+    wishes,
 )
 
 
@@ -25,6 +29,7 @@ class FileKind(StringConverter):
 register_converter(FileKind, "kind")
 
 SCENARIO, RUN = "scenarios/<int:pk>/", "runs/<int:pk>/"
+AIRLINE = SCENARIO + "airlines/<str:code>/"
 PRIORITIES = SCENARIO + "priorities/<str:code>/"
 
 urlpatterns = [
@@ -62,6 +67,23 @@ urlpatterns = [
     path(SCENARIO + "flights/<int:flight>/", flights.edit, name="flight"),
     path(SCENARIO + "flights/<int:flight>/act/", flights.act, name="flight-act"),
     path(SCENARIO + "runs/", runs.run_list, name="runs"),
+    path(SCENARIO + "board/", boards.board, name="board"),
+    path(SCENARIO + "board/record/", boards.record, name="record"),
+    path(SCENARIO + "board/disruption/", boards.disruption, name="disruption"),
+    path(SCENARIO + "board/wall/", boards.wall_link, name="wall-link"),
+    path(SCENARIO + "clock/", boards.set_clock, name="clock"),
+    path(SCENARIO + "script/", boards.script, name="script"),
+    path(SCENARIO + "report/", days.day_report, name="day-report"),
+    path(SCENARIO + "report.<kind:kind>", days.day_report, name="export-day"),
+    path(SCENARIO + "exceptions/<int:exception>/", wishes.decide, name="exception"),
+    path("days/", days.across_days, name="days"),
+    path("days.<kind:kind>", days.across_days, name="export-days"),
+    path("wall/<slug:key>/", boards.wall, name="wall"),
+    path(AIRLINE, airline.own_flights, name="own-flights"),
+    path(AIRLINE + "flights/<int:flight>/", airline.facts, name="facts"),
+    path(AIRLINE + "flights/<int:flight>/ask/", wishes.ask, name="ask"),
+    path(AIRLINE + "flights/<int:flight>/exception/", wishes.ask_exception, name="ask-exception"),
+    path(AIRLINE + "requests/<int:trade>/withdraw/", wishes.withdraw, name="withdraw"),
     path(PRIORITIES, priorities.edit, name="priorities"),
     path(PRIORITIES + "preview/", priorities.start_preview, name="start-preview"),
     path(PRIORITIES + "protect/<int:flight>/", priorities.protect, name="protect"),

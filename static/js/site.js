@@ -46,12 +46,19 @@ function enhance(part) {
   if (tab) tab.parentNode.scrollLeft = tab.offsetLeft - 120;
 }
 
+// Before htmx hears of the click, so that a no stops its request too.
+document.addEventListener("click", (event) => {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (!question || confirm(question)) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, true);
+
 document.addEventListener("click", (event) => {
   const within = (selector) => event.target.closest(selector);
   for (const menu of all(".menu[open]")) {
     if (!menu.contains(event.target) || within(".menu > div")) menu.open = false;
   }
-  if (within("[data-confirm]") && !confirm(within("[data-confirm]").dataset.confirm)) event.preventDefault();
   if (within("[data-print]")) print();
   if (within(".rung")) selectRung(within(".rung"));
 });

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from benchmarks import traffic
 from sequencing.models import Airline, Run, Token
-from sequencing.services import rules, runs, scenarios
+from sequencing.services import restrictions, rules, runs, scenarios
 from tests.conftest import staff_of
 from tests.solver.test_solving import TABLE_1
 from tests.support import api, finish, load, pages, save, shared, solved
@@ -199,7 +199,7 @@ def test_no_lists_queries_grow_with_its_length(small, admin):
         return found
 
     def grow(number):
-        scenarios.add_closure(
+        restrictions.add_closure(
             small, small.created_at, small.created_at.replace(year=small.created_at.year + 4)
         )
         rules.copy_profile(small.profile)

@@ -7,7 +7,7 @@ from django.utils import timezone
 from sequencing.core.errors import Refused
 from sequencing.models import Profile
 from sequencing.queries import selectors
-from sequencing.services import flights, rules, runs, scenarios
+from sequencing.services import flights, restrictions, rules, runs, scenarios
 from tests.support import finish, load, pages, save, scenario_from, solved
 
 
@@ -164,7 +164,7 @@ def test_a_copy_has_the_same_answer_and_a_life_of_its_own(morning, ual, admin):
     save(morning, "UAL", ual, {"UAL746": 175, "UAL1115": 25})
     run, twin = solved(morning), scenarios.copy(morning)
     assert (twin.state, solved(twin).cost) == ("draft", run.cost)
-    scenarios.remove_closure(twin.closures.get())
+    restrictions.remove(twin.closures.get())
     other = solved(twin)
     assert (morning.closures.count(), finish(run).out_of_date) == (1, False)
     moved = pages(admin).get(f"/runs/{other.pk}/compare/?with={run.pk}").context["table"].page
@@ -194,8 +194,8 @@ def test_any_point_of_the_trade_off_can_be_published(admin):
     assert times(chosen)["LIGHT"] < times(chosen)["HEAVY"]
 
 
-def test_a_baseline_that_breaks_a_pin_says_so(admin):
+def test_the_controllers_rule_keeps_a_pin_and_first_come_says_that_it_does_not(admin):
     scenario = scenario_from("callsign,type,ready,pinned_at\nUAL1,A388,10:00,\nDAL2,A320,10:01,10:01")
-    page = pages(admin).get(f"/runs/{solved(scenario).pk}/").text
-    assert "50% more" in page
-    assert "which breaks a pin" in page
+    run = solved(scenario)
+    assert pages(admin).get(f"/runs/{run.pk}/").context["report"].figures.saving == 0
+    assert "which breaks a pin" in pages(admin).get(f"/runs/{run.pk}/costs/").text

@@ -9,7 +9,7 @@ from sequencing.queries import selectors
 from sequencing.runway import points
 from sequencing.runway.planning import Planner
 from sequencing.runway.points import Priority
-from sequencing.runway.problems import neutral_problem, priority_problem
+from sequencing.runway.problems import neutral_problem
 from tests.support import solved
 
 
@@ -62,7 +62,12 @@ def test_the_result_is_the_best_that_keeps_the_protection(morning):
         snapshot = with_random_priorities(snapshot, rng)
         outcome = Planner(snapshot).plan()
         neutral = outcome.timings["neutral"].times
-        problem = priority_problem(snapshot, neutral_problem(snapshot), neutral)
+        problem = neutral_problem(snapshot)
+        weighed = [
+            replace(flight, weight=points.priced_weight(1, 1, entry.priority), alpha=entry.alpha)
+            for flight, entry in zip(problem.flights, snapshot.flights, strict=True)
+        ]
+        problem = replace(problem, flights=weighed)
         allowed = [
             sum(step.cost for step in steps)
             for order in permutations(range(5))

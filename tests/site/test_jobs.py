@@ -52,7 +52,7 @@ def test_a_silent_worker_gets_a_moment_once_the_database_takes_writes(queues, mo
 
 @pytest.mark.parametrize("hours", [-3, 3])
 def test_a_host_whose_clock_is_wrong_changes_nothing(hours, queues, small, admin, settings, monkeypatch):
-    settings.RATE_LIMITS, right = {"solves": 1}, timezone.now
+    settings.RATE_LIMITS, right, small.auto_solve = {"solves": 1}, timezone.now, True
     with monkeypatch.context() as wrong:
         wrong.setattr(timezone, "now", lambda: right() + timedelta(hours=hours))
         runs.request_soon(small)
@@ -90,9 +90,9 @@ def test_a_plan_that_raises_is_logged_without_its_words(monkeypatch):
 
 
 def test_with_no_server_to_hold_it_a_request_sleeps_until_its_time_is_up(small):
-    assert waiting.when_board_moves(small, 0, 0.01, lambda version: version) == 0
+    assert waiting.when_board_moves(small, 1, 0.01, lambda version: version) == 1
     type(small).objects.update(board_version=3)
-    assert waiting.when_board_moves(small, 0, 600, lambda version: version) == 3
+    assert waiting.when_board_moves(small, 1, 600, lambda version: version) == 3
 
 
 def test_the_result_of_a_problem_file_expires_a_day_after_it_ends(ual):

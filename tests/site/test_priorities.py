@@ -144,18 +144,18 @@ def test_a_gone_flights_points_cannot_be_spent_again(small, ual):
 
 
 @pytest.mark.parametrize("known", ["no run", "a current run", "an older run"])
-def test_a_preview_foretells_the_run_and_saves_nothing(morning, ual, dal, known):
+def test_a_preview_foretells_the_run_and_saves_nothing(morning, ual, known):
     if known != "no run":
         solved(morning)
     if known == "an older run":
-        save(morning, "DAL", dal, {"DAL575": (100, 2)})
+        save(morning, "UAL", ual, {"UAL1115": (100, 2)})
     budget, target = budget_of(morning, "UAL"), morning.flights.get(callsign="UAL746")
     wishes = {move.flight: Wish(move.points) for _, _, move in priorities.propose(budget, {}, target.pk)}
     assert wishes[target.pk].points == 400
     preview = selectors.outcome_of(finish(priorities.preview(budget, wishes, ual))).timings
     assert points_of(morning)["UAL746"] == 100
     assert preview["before"].times == selectors.outcome_of(solved(morning)).timings["final"].times
-    assert priorities.save(budget, 0, wishes, ual).left == 0
+    assert priorities.save(budget, budget.version, wishes, ual).left == 0
     assert preview["final"] == selectors.outcome_of(solved(morning)).timings["final"] != preview["before"]
 
 
@@ -203,6 +203,6 @@ def test_a_pinned_flight_is_not_protected_and_needs_no_points(small):
 
 def test_expected_times_say_when_they_are_not_published(small, ual, admin):
     run, urls = solved(small), ("/", f"/scenarios/{small.pk}/priorities/UAL/")
-    assert all("from a run that" in pages(ual).get(url).text for url in urls)
+    assert all("an estimate" in pages(ual).get(url).text for url in urls)
     runs.publish(run, admin)
-    assert not any("from a run that" in pages(ual).get(url).text for url in urls)
+    assert not any("an estimate" in pages(ual).get(url).text for url in urls)

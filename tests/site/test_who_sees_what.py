@@ -14,19 +14,25 @@ from openpyxl import load_workbook
 
 from benchmarks.traffic import MORNING
 from sequencing.api import runs as run_views
-from sequencing.models import Airline, Token, Upload
+from sequencing.models import Airline, LiveDay, Token, Upload
 from sequencing.queries.access import Viewer
 from sequencing.reports.runs import Report
+from sequencing.runway.quotes import Ask
 from sequencing.services import (
     accounts,
     budgets,
+    clocks,
+    exceptions,
     flights,
     invitations,
+    live_plans,
     priorities,
+    restrictions,
     rules,
     runs,
     scenarios,
     tokens,
+    trades,
 )
 from solver import Flight, Problem
 from tests.support import api, budget_of, finish, pages, save, solved
@@ -169,7 +175,7 @@ API = {
         ),
         *(
             f"POST {S}flights/",
-            f"PUT PATCH DELETE {S}flights/{{flight}}/",
+            f"PUT DELETE {S}flights/{{flight}}/",
             f"POST {S}flights/{{flight}}/pin/",
         ),
         *(
@@ -203,6 +209,36 @@ API = {
         ),
     ],
 }
+A, L = S + "airlines/UAL/", "scenarios/{live}/"
+PAGES["anyone"] += ["GET wall/{wall}/", "GET wall/{wall}/?after=now"]
+PAGES["users"] += [f"GET {L}"]
+PAGES["owner"] += [
+    *(f"GET {A}", f"GET {A}?after=now", f"GET {L}airlines/UAL/", f"POST {A}requests/{{trade}}/withdraw/"),
+    *(f"GET POST {A}flights/{{flight}}/{tail}" for tail in ("", "ask/", "exception/")),
+]
+PAGES["admin"] += [
+    *(f"GET {L}board/", f"GET {L}board/?after=now", f"POST {L}board/record/", f"POST {L}clock/"),
+    *(f"GET POST {L}{tail}/" for tail in ("board/disruption", "board/wall", "script")),
+    *(
+        f"GET {L}report/",
+        f"GET {L}report.csv",
+        "GET days/",
+        "GET days.xlsx",
+        f"GET POST {S}exceptions/{{exception}}/",
+    ),
+]
+API["users"] += [
+    *(f"GET {S}spacings/", f"GET {S}spacings/{{spacing}}/", f"GET POST {S}exceptions/", f"POST {S}updates/"),
+    *(f"GET {scenario}{tail}/" for scenario in (S, L) for tail in ("board", "changes", "published")),
+]
+API["owner"] += [
+    *(f"GET POST {S}trades/UAL/", f"POST {S}trades/UAL/quote/", f"GET DELETE {S}trades/UAL/{{trade}}/"),
+    *(f"PATCH {S}flights/{{flight}}/", f"GET {S}exceptions/{{exception}}/"),
+]
+API["admin"] += [
+    *(f"POST {S}spacings/", f"DELETE {S}spacings/{{spacing}}/", f"GET {L}report/"),
+    *(f"POST {S}exceptions/{{exception}}/{answer}/" for answer in ("grant", "refuse")),
+]
 ALLOWED = {"anyone": ANYONE, "users": USERS, "owner": OWNER, "admin": ADMIN}
 
 
@@ -226,7 +262,18 @@ def world(morning, admin, ual, dal):
     published = runs.publish(solved(morning), admin)
     accounts.create_token(ual, "Secret token")
     rules.set_type("ZZZZ", "L", "F")
+    day = scenarios.update(scenarios.copy(morning), {"state": "open", "clock": "rehearsal"})
+    live_plans.plan(day)
+    clocks.set_wall_link(day, True)
+    late = flight.ready + timedelta(hours=9)
+    restrictions.add(spacing := restrictions.spacing(morning, late, late + timedelta(hours=1), 180))
     ids = {
+        "live": day,
+        "spacing": spacing,
+        "trade": trades.request(
+            budget_of(morning, "UAL"), Ask("off_by", flight.pk, int(late.timestamp())), ual
+        )[0],
+        "exception": exceptions.ask(flight, late, "Secret crew hours", ual),
         "scenario": morning,
         "draft": scenarios.copy(morning),
         "flight": flight,
@@ -247,7 +294,13 @@ def world(morning, admin, ual, dal):
     }
     report = Report(published, Viewer(admin))
     line = next(line for line in report.airlines if line.airline == "UAL")
-    costs = [line.cost, line.fcfs.cost, line.neutral.cost, *report.costs.values(), earlier.cost]
+    costs = [
+        line.cost,
+        line.fcfs.cost,
+        line.neutral.cost,
+        *(tally.cost for tally in report.figures.totals.values()),
+        earlier.cost,
+    ]
     costs.append(next(line.cost for line in report.lines if line.flight == flight.pk))
     numbers = [87_653, 76_543, 37_113, 54_321, budget_of(morning, "UAL").budget, *costs]
     assert min(numbers) > 5000
@@ -260,6 +313,7 @@ def world(morning, admin, ual, dal):
     secrets = re.compile(r"(?<![\w.,:-])(" + "|".join(spellings) + r")(?![\w,]\d|\w)|1\.3719|Secret")
     names = {name: row.pk for name, row in ids.items()} | {
         "profile": rules.copy_profile(morning.profile).slug,
+        "wall": LiveDay.objects.get().wall_key,
         "link": invitations.invite("desk, AAL")[0].secret,
     }
     return SimpleNamespace(

@@ -10,6 +10,8 @@ from sequencing.demo import loading
 from sequencing.management.commands import serve
 from sequencing.management.starting import migrate
 
+ROLES = {"admin": "the airport: press Start the rehearsal", "ual": "a dispatcher at United"}
+
 
 class Command(serve.Command):
     help = "Load the demo once, and serve it on this machine alone, with a worker inside."
@@ -29,7 +31,11 @@ class Command(serve.Command):
         settings.REDIS_URL = os.environ["REDIS_URL"] = ""
         migrate()
         solver.prepare()
-        lines = [f"  {name:<8}{password}" for name, password in loading.load_once().items()]
+        logins, file = loading.load_once(), settings.DATA_DIR / "demo-logins.txt"
+        lines = {name: f"  {name:<8}{password}" for name, password in logins.items()}
+        file.touch(mode=0o600)
+        file.write_text("\n".join(lines.values()) + "\n")
+        first = [f"{lines[name]}   {role}" for name, role in ROLES.items() if name in lines]
         self.serve(
-            "127.0.0.1", port, "\n".join(["", "Log in as the airport's admin, or as an airline:", *lines])
+            "127.0.0.1", port, "\n".join(["", *first, "", f"The other airlines' logins are in {file}"])
         )

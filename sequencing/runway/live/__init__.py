@@ -1,0 +1,1 @@
+"""Planning a live day. It needs no database, and the time comes in as an argument."""

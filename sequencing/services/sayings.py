@@ -1,0 +1,114 @@
+"""Who may say what about a flight, and keeping an older word from overwriting a newer one."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
+
+from sequencing.core.errors import Conflict, Forbidden, Refused
+from sequencing.models import Flight, Scenario
+from sequencing.runway.clock import clock
+from sequencing.runway.flights import FlightData
+
+STAFF_FIELDS = ("tobt", "cancelled", "aircraft_type")
+REPORTS = ("off_at", "gone_at", "called_at")
+# What stands and falls with each of those, when a list repeats an older value.
+COMPANIONS = {"tobt": ("ready",), "cancelled": (), "aircraft_type": ("wake", "type_assumed")}
+VALUES_REMEMBERED = 20
+CLOCK_SLACK = timedelta(minutes=2)
+
+
+class Source(NamedTuple):
+    """Who says so, and since when they have known it, if that is not now."""
+
+    name: str = "the airport"
+    is_staff: bool = False
+    at: datetime | None = None
+
+    @classmethod
+    def of(cls, user: User, at: datetime | None = None) -> "Source":
+        return cls(user.username, not (user.is_staff or user.is_superuser), at)
+
+
+AIRPORT = Source()
+
+
+def admitted(scenario: Scenario, flight: Flight, values: dict[str, Any], source: Source) -> dict[str, Any]:
+    """The values that the source may give, without those that something newer has overtaken."""
+    if source.is_staff:
+        _check_staff(scenario, flight, values)
+    for name in REPORTS:
+        if scenario.live and values.get(name) and values[name] > scenario.now + CLOCK_SLACK:
+            raise Refused(
+                f"That has not happened yet: it is {clock(scenario.now, scenario.zone, True)}.", name
+            )
+    return {name: value for name, value in values.items() if not is_overtaken(flight, name, source)}
+
+
+def is_overtaken(flight: Flight, name: str, source: Source) -> bool:
+    said = (flight.said or {}).get("tobt" if name == "ready" else name)
+    return bool(said and source.at and source.at.timestamp() < said["at"])
+
+
+def _check_staff(scenario: Scenario, flight: Flight, values: dict[str, Any]) -> None:
+    if others := sorted(values.keys() - set(STAFF_FIELDS)):
+        raise Forbidden(f"Airline staff may change only {', '.join(STAFF_FIELDS)}.", others[0])
+    if not scenario.takes_facts:
+        raise Conflict("The scenario is closed and has no clock, so only the airport can change its flights.")
+    if flight.gone_at or (flight.off_at and "tobt" in values):
+        where = "gone" if flight.gone_at else "left its stand"
+        raise Conflict(f"{flight.callsign} has {where}, so only the airport can change that.")
+    for name in ("tobt", "aircraft_type"):
+        if name in values and not values[name]:
+            raise Refused("It cannot be empty.", name)
+
+
+def without_impossible_pin(before: FlightData, after: FlightData) -> FlightData:
+    """An airline's news gives up its own pin, where that could otherwise clash with everyone's sequence."""
+    pin = after.pinned_at
+    if pin and (after.ready > pin or after.cancelled or after.aircraft_type != before.aircraft_type):
+        return replace(after, pinned_at=None)
+    return after
+
+
+def note(
+    scenario: Scenario,
+    flight: Flight,
+    before: FlightData,
+    after: FlightData,
+    values: dict[str, Any],
+    source: Source,
+) -> bool:
+    """Record on the flight who said what. Returns whether its TOBT was given, even if it is the same."""
+    now = scenario.now
+    at, said = min(source.at or now, now), dict(flight.said or {})
+    timed = bool(values.get("tobt")) or _value(after, "tobt") != _value(before, "tobt")
+    for name in STAFF_FIELDS:
+        if timed if name == "tobt" else getattr(before, name) != getattr(after, name):
+            was = [*said.get(name, {}).get("was", ()), _value(before, name)]
+            kept = was if len(was) <= VALUES_REMEMBERED else [was[0], *was[2:]]
+            said[name] = {"at": int(at.timestamp()), "was": kept}
+    flight.said = said or None
+    if timed:
+        flight.tobt_by, flight.tobt_at = source.name, at
+        # A longer wait weighs more, so a TOBT that is put into the past must not count from there.
+        counted = flight.waits_from or before.tobt or before.ready
+        backdated = source.is_staff and scenario.live and (after.tobt or after.ready) < min(counted, now)
+        flight.waits_from = min(counted, now) if backdated else None
+    return timed
+
+
+def _value(flight: FlightData, name: str) -> Any:
+    return int((flight.tobt or flight.ready).timestamp()) if name == "tobt" else getattr(flight, name)
+
+
+def under_a_list(flight: Flight, listed: FlightData) -> FlightData:
+    """A list's row, with what has been said since wherever the list only repeats what that replaced."""
+    for name, said in (flight.said or {}).items():
+        if _value(listed, name) in said["was"]:
+            kept = {field: getattr(flight, field) for field in (name, *COMPANIONS[name])}
+            if name == "tobt" and listed.tobt and flight.tobt:
+                kept["ready"] = flight.tobt + (listed.ready - listed.tobt)
+            listed = replace(listed, **kept)
+    return listed

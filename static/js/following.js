@@ -1,0 +1,110 @@
+// Keeps a part of the page in step with the board, and runs its clock. What is being typed is left alone.
+
+const following = document.getElementById("following");
+// The server answers within 25 s even if nothing has changed, so a longer silence is a lost connection.
+const SILENCE = 32_000;
+let setAt = performance.now();
+let asking = new AbortController();
+let heardAt = new Date();
+
+function mend(old, fresh) {
+  if (old.nodeType !== Node.ELEMENT_NODE) {
+    if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
+    return;
+  }
+  if (old.isEqualNode(fresh)) return;
+  const typed = old.matches("input") && old.value !== old.defaultValue ? old.value : null;
+  const moved = old.matches("[data-flash]") && old.textContent !== fresh.textContent;
+  for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  if (old.matches("input") && old.value !== (typed ?? old.defaultValue)) old.value = typed ?? old.defaultValue;
+  if (!old.matches("[data-clock], [data-countdown]")) mendChildren(old, fresh);
+  if (moved) old.animate({ backgroundColor: ["#f5b94288", "transparent"] }, 4000);
+}
+
+// A button never turns into another under the pointer: it is the same only if it does the same.
+const identity = (node) => [node.nodeName, node.id, ...["hx-get", "hx-post", "name"].map((name) => node.getAttribute?.(name)), node.nodeName === "BUTTON" && node.value].join();
+
+function mendChildren(old, fresh) {
+  const spare = new Map();
+  for (const node of old.childNodes) spare.set(identity(node), [...(spare.get(identity(node)) ?? []), node]);
+  const wanted = [...fresh.childNodes].map((node) => {
+    const kept = spare.get(identity(node))?.shift();
+    if (kept) mend(kept, node);
+    return kept ?? node;
+  });
+  for (const node of [...spare.values()].flat()) node.remove();
+  // Moving a node takes its focus, so the one that has it stays, and the others go round it.
+  let next = null;
+  for (const node of wanted.reverse()) {
+    const placed = node.parentNode === old && (node.nextSibling === next || node.contains(document.activeElement));
+    if (!placed) old.insertBefore(node, next);
+    next = node;
+  }
+}
+
+function tick() {
+  const { now, speed, offset } = following.dataset;
+  const time = Number(now) + ((performance.now() - setAt) / 1000) * Number(speed);
+  const shown = new Date((time + Number(offset)) * 1000).toISOString().slice(11, 16);
+  const say = (node, text) => node.textContent !== text && (node.textContent = text);
+  for (const clock of following.querySelectorAll("[data-clock]")) say(clock, shown);
+  for (const count of following.querySelectorAll("[data-countdown]")) {
+    const left = Math.floor(count.dataset.countdown / 60) - Math.floor(time / 60);
+    say(count, left > 60 ? "" : left > 0 ? `in ${left} min` : "now");
+  }
+}
+
+function sayLost(text) {
+  const note = document.getElementById("offline");
+  if (text || following.matches(".lost")) Object.assign(note, { hidden: !text, textContent: text });
+  following.classList.toggle("lost", Boolean(text));
+}
+
+async function ask(after) {
+  const signal = AbortSignal.any([asking.signal, AbortSignal.timeout(SILENCE)]);
+  const address = new URL(following.dataset.follow, location);
+  address.searchParams.set("after", after);
+  const reply = await fetch(address, { cache: "no-store", signal });
+  if (reply.redirected) return location.reload();
+  if ([403, 404].includes(reply.status)) {
+    following.replaceChildren();
+    sayLost("This board has been withdrawn, so it shows no times.");
+    return new Promise(() => {});
+  }
+  if (!reply.ok) throw new Error(reply.statusText);
+  const fresh = document.createElement("template");
+  fresh.innerHTML = await reply.text();
+  for (const name of ["version", "now", "speed", "offset"]) following.dataset[name] = reply.headers.get(`X-${name}`);
+  [setAt, heardAt] = [performance.now(), new Date()];
+  mendChildren(following, fresh.content);
+  sayLost("");
+  tick();
+  following.dispatchEvent(new Event("followed", { bubbles: true }));
+}
+
+async function follow() {
+  for (let after = following.dataset.version; ; ) {
+    try {
+      await ask(after);
+      after = following.dataset.version;
+      // A pause, so that a burst of plans is drawn once.
+      await new Promise((done) => setTimeout(done, 250));
+    } catch {
+      if (!asking.signal.aborted) {
+        const since = heardAt.toLocaleTimeString([], { hour: "2-digit", minute: "2-digit", hour12: false });
+        sayLost(`No connection since ${since}. These times may be wrong. Trying again…`);
+        await new Promise((done) => setTimeout(done, 2000));
+      }
+      [asking, after] = [new AbortController(), "now"];
+    }
+  }
+}
+
+// After an act of this page's own, or a change of its address, the part is asked for at once.
+following.addEventListener("refresh", () => asking.abort());
+addEventListener("offline", () => sayLost("No connection. These times may be wrong."));
+addEventListener("online", () => asking.abort());
+setInterval(tick, 250);
+tick();
+follow();
