@@ -13,12 +13,15 @@ from sequencing.runway.points import POINTS_PER_WEIGHT
 from sequencing.runway.problems import Terms, is_valid, order_of, problem_of, solve
 from sequencing.runway.snapshot import Snapshot, Trade
 
-SOLVE_SECONDS = 0.15
+SOLVE_SECONDS = 0.5
 # Flights up to this far behind the one that is asked for may move, and at most this many of them.
 BEHIND_SECONDS, BEHIND_FLIGHTS = 3600, 40
 # In minutes of delay: a little for each flight that pays, so that few do, and a lot for the one asked for.
 FOR_PAYING, URGENT = 0.01, 1e5
 FINEST_STEP = 30
+# How far any other flight may come forward, in a short window and in a long one. With no such limit, flights
+# that cost nothing have too many orders for a quote to come at once.
+AHEAD_SECONDS, AHEAD_IF_LONG, LONG_WINDOW = 300, 120, 50
 
 
 class Deal(NamedTuple):
@@ -105,7 +108,7 @@ class Offers:
         self.window = [key for key in order[:upto] if turns[key].time >= first]
         earlier = order[: upto - len(self.window)]
         floors = airfield.floors(Move(*turns[key], terms[key].cls) for key in earlier)
-        self.limits = []
+        self.limits, ahead = [], AHEAD_SECONDS if len(self.window) <= LONG_WINDOW else AHEAD_IF_LONG
         for key in self.window:
             one = trading.limit(key, key in payers or key == at).behind(floors)
             if beyond is not None:  # Keep clear of the flights that stay as they are.
@@ -113,6 +116,9 @@ class Offers:
                 one = (
                     one.by(edge) if turns[key].time <= edge else one.by(turns[key].time).on(turns[key].runway)
                 )
+            if key != at:
+                floor = turns[key].time - ahead
+                one = one._replace(starts=tuple(start and max(start, floor) for start in one.starts))
             self.limits.append(one._replace(weight=0, alpha=1, slot_end=None, steps=()))
 
     def deal(self, moves: dict[int, Turn]) -> Deal:

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import traceback
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -82,7 +83,8 @@ def replan(
         try:
             planning.solve()
         except Exception as error:  # The day goes on, whatever a solve does. Its text might quote priorities.
-            log.error("A live plan raised %s, so the last one is mended instead", type(error).__name__)
+            frames = "".join(traceback.format_tb(error.__traceback__))
+            log.error("A live plan raised %s, so the last one is mended\n%s", type(error).__name__, frames)
             planning = _Planning(planning.repair, day.conditions, deadline)
     return planning.result()
 
