@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv 2>/dev/null),.uv/bin/uv)
 RUN := $(UV) run --frozen
 
-.PHONY: demo test test-all lint bench bench-site
+.PHONY: demo test test-all installed kernel lint bench bench-site
 
 demo: $(UV)
 	$(RUN) --no-dev runwayseq demo $(if $(PORT),--port $(PORT))
@@ -11,9 +11,14 @@ demo: $(UV)
 # The slow tests spend much of their time waiting, so more of them than there are cores can run at once.
 test: CHOSEN = -n auto --maxprocesses 4 -m "not slow"
 test-all: CHOSEN = -n 4
-test test-all: $(UV)
-	$(RUN) python -c "import solver; solver.prepare()"
+test test-all: kernel
 	$(RUN) pytest --dist worksteal $(CHOSEN) $(ARGS)
+
+installed: $(UV)
+	$(UV) sync --frozen --inexact
+
+kernel: $(UV)
+	$(RUN) python -c "import solver; solver.prepare()"
 
 lint: export RUNWAYSEQ_DATA_DIR = .venv/lint-data
 lint: $(UV)

@@ -7,7 +7,7 @@ import shutil
 import signal
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -19,7 +19,7 @@ from typing import Any
 import requests
 from playwright.sync_api import sync_playwright
 
-from benchmarks import traffic
+from benchmarks import release, traffic
 from benchmarks.processes import (
     BROWSER_FLAGS,
     ROOT,
@@ -27,6 +27,7 @@ from benchmarks.processes import (
     Postgres,
     Redis,
     Site,
+    children_of,
     eventually,
     peak_megabytes,
     postgres_folder,
@@ -34,8 +35,7 @@ from benchmarks.processes import (
 from benchmarks.tables import duration, show, times
 
 USERS, AIRLINES = 50, 25
-# A user's mean pause between actions: brisk, and more than two cores can serve.
-PAUSES = (10.0, 2.0)
+KINDS = ("read", "preview", "save")
 # Playwright's own waiting soon looks only every half second.
 UNTIL_DRAWN = """async () => {
   const until = Date.now() + 30000;
@@ -47,16 +47,19 @@ UNTIL_DRAWN = """async () => {
 
 
 @contextmanager
-def running(postgres: bool = False, workers: int = 0) -> Iterator[tuple[Site, Redis | None]]:
+def running(
+    postgres: bool = False, workers: int = 0, source: Path = ROOT, **settings: str
+) -> Iterator[tuple[Site, Redis | None]]:
     with ExitStack() as stack:
-        settings, redis = {"RUNWAYSEQ_SOLVES_A_MINUTE": "10000"}, None
+        settings |= {"RUNWAYSEQ_SOLVES_A_MINUTE": "10000", "RUNWAYSEQ_PREVIEWS_A_MINUTE": "10000"}
+        redis = None
         if postgres:
             stack.callback((database := Postgres()).remove)
             settings["DATABASE_URL"] = database.url
         if workers:
             stack.callback((redis := Redis()).stop)
             settings["REDIS_URL"] = redis.url
-        site = Site(Path(stack.enter_context(tempfile.TemporaryDirectory())), ROOT, **settings)
+        site = Site(Path(stack.enter_context(tempfile.TemporaryDirectory())), source, **settings)
         stack.callback(site.stop)
         site.serve()
         for _ in range(workers):
@@ -92,7 +95,7 @@ class Crowd:
         self.admin("POST", f"runs/{self.admin.ended(self.admin('POST', self.path + 'runs/'))['id']}/publish/")
         self.timings: dict[str, list[float]] = defaultdict(list)
         self.accepted: dict[str, list[tuple[int, dict[int, int]]]] = defaultdict(list)
-        self.stale = 0
+        self.stale = self.in_time = 0
         self.until = monotonic() + seconds
 
     def act(self, name: str) -> None:
@@ -106,7 +109,7 @@ class Crowd:
                 "version": mine["version"],
                 "flights": [{"id": key, "points": n} for key, n in points.items()],
             }
-            kind, began = rng.choices(["read", "preview", "save"], [6, 2, 2])[0], monotonic()
+            kind, began = rng.choices(KINDS, [6, 2, 2])[0], monotonic()
             if kind == "read":
                 fetch(self.site, name, rng.choice(["", self.path, own]))
             elif kind == "preview":
@@ -119,6 +122,7 @@ class Crowd:
                 mine = reply.json()
                 self.accepted[own].append((body["version"], points))
             self.timings[kind].append(monotonic() - began)
+            self.in_time += monotonic() < self.until
 
     def run(self) -> None:
         logged = len(self.site.log.read_text())
@@ -140,29 +144,40 @@ class Crowd:
 
 
 def load(options: argparse.Namespace) -> None:
-    def row(pause: float, postgres: bool, workers: int) -> list[str]:
-        with running(postgres, workers) as (site, _):
-            crowd = Crowd(site, options.seconds, pause)
-            crowd.run()
-        cuts = {
-            kind: quantiles(timings, n=100, method="inclusive") for kind, timings in crowd.timings.items()
-        }
-        spread = [
-            " / ".join(f"{1000 * cuts[kind][at - 1]:.0f}" for at in (50, 95, 99))
-            for kind in ("read", "preview", "save")
+    def turn(pause: float, postgres: bool, source: Path) -> Crowd:
+        with running(postgres, int(postgres), source) as (site, _):
+            (crowd := Crowd(site, options.seconds, pause)).run()
+        return crowd
+
+    def figures(name: str, crowds: Sequence[Crowd]) -> tuple[float, float, list[str]]:
+        rate = sum(crowd.in_time for crowd in crowds) / len(crowds) / options.seconds
+        cuts = [
+            quantiles([one for crowd in crowds for one in crowd.timings[kind]], n=100, method="inclusive")
+            for kind in KINDS
         ]
-        set_up = (
-            f"{'PostgreSQL' if postgres else 'SQLite'}, {workers or 'embedded'} worker{'s' * (workers > 1)}"
-        )
-        saves = f"{sum(map(len, crowd.accepted.values()))} + {crowd.stale}"
-        return [set_up, f"{sum(map(len, crowd.timings.values())) / options.seconds:.1f}", *spread, saves]
+        spread = [" / ".join(f"{1000 * cut[at - 1]:.0f}" for at in (50, 95, 99)) for cut in cuts]
+        saves = sum(len(saves) for crowd in crowds for saves in crowd.accepted.values())
+        return rate, cuts[0][94], [name, f"{rate:.1f}", *spread, f"{saves} + {sum(c.stale for c in crowds)}"]
+
+    def rows(pause: float) -> Iterator[list[str]]:
+        for postgres, name in ((False, "SQLite, no Redis"), (True, "PostgreSQL, one worker")):
+            sources = (release.source(), ROOT)
+            turns = [[turn(pause, postgres, source) for source in sources] for _ in range(options.turns)]
+            before, now = zip(*turns, strict=True)
+            old_rate, old_read, old_row = figures(f"{name}: {release.COMMIT}", before)
+            rate, read, row = figures(f"{name}: this tree", now)
+            yield old_row
+            yield row
+            yield ["Gain", times(rate / old_rate), f"{times(old_read / read)} at the 95th", "", "", ""]
 
     header = ["Set-up", "Actions a second", "Read, ms", "Preview, ms", "Save, ms", "Saves + refused as stale"]
-    for pause in PAUSES:
-        title = (
-            f"{USERS} users who pause {pause:g} s, for {options.seconds:g} s: 50th / 95th / 99th percentile"
+    for pause in options.pauses:
+        length = f"{options.turns} × {options.seconds:g} s"
+        show(
+            f"{USERS} users who pause {pause:g} s, for {length}: 50th / 95th / 99th percentile",
+            header,
+            rows(pause),
         )
-        show(title, header, (row(pause, *set_up) for set_up in ((False, 0), (True, 1), (True, 2))))
 
 
 def throughput(options: argparse.Namespace) -> None:
@@ -206,22 +221,38 @@ def page_actions(site: Site, flights: int) -> dict[str, Callable[[], Any]]:
     return actions | {"import": partial(api.scenario, content)}
 
 
+def megabytes(site: Site) -> float:
+    return sum(map(peak_megabytes, [site.server.pid, *children_of(site.server.pid)]))
+
+
 def pages(options: argparse.Namespace) -> None:
-    with running() as (one, _), running() as (other, _):
-        idle = {site: peak_megabytes(site.server.pid) for site in (one, other)}
-        small, large = page_actions(one, 700), page_actions(other, 7000)
+    with ExitStack() as stack:
+        # One serving process, so that it is the same one that has met each page before.
+        sites = [
+            stack.enter_context(running(source=source, RUNWAYSEQ_PROCESSES="1"))[0]
+            for source in (release.source(), release.source(), ROOT, ROOT)
+        ]
+        idle = list(map(megabytes, sites))
+        actions = list(map(page_actions, sites, (700, 7000, 700, 7000)))
+
+        def row(name: str, values: Sequence[float], written: Callable[[float], str]) -> list[str]:
+            pairs = values[:2], values[2:]
+            return [
+                name,
+                *(cell for few, many in pairs for cell in (written(few), written(many), times(many / few))),
+            ]
+
         rows = []
-        for name in small:
-            turns = [(seconds_of(small[name]), seconds_of(large[name])) for _ in range(7)]
-            few, many = map(median, zip(*turns, strict=True))
-            rows.append([name, duration(few), duration(many), times(many / few)])
-        few, many = (peak_megabytes(site.server.pid) - idle[site] for site in (one, other))
-        rows.append(["peak memory above idle", f"{few:.0f} MB", f"{many:.0f} MB", times(many / few)])
-        api = other.users(importer="")["importer"]
-        rows.append(
-            ["import of 10,000", "", duration(seconds_of(partial(api.scenario, traffic.days(10_000)))), ""]
-        )
-    show("Pages on an idle server", ["", "700 flights", "7,000", "Ratio"], rows)
+        for name in actions[0]:
+            turns = [[seconds_of(action[name]) for action in actions] for _ in range(7)]
+            rows.append(row(name, list(map(median, zip(*turns, strict=True))), duration))
+        peaks = [megabytes(site) - before for site, before in zip(sites, idle, strict=True)]
+        rows.append(row("peak memory above idle", peaks, "{:.0f} MB".format))
+        importers = [site.users(importer="")["importer"] for site in sites[1::2]]
+        old, new = (duration(seconds_of(partial(api.scenario, traffic.days(10_000)))) for api in importers)
+        rows.append(["import of 10,000", "", old, "", "", new, ""])
+    header = ["", f"{release.COMMIT}: 700 flights", "7,000", "Ratio", "This tree: 700", "7,000", "Ratio"]
+    show("Pages on an idle server", header, rows)
 
 
 def click_to_picture(site: Site, path: str) -> str:
@@ -289,7 +320,9 @@ PARTS = {part.__name__: part for part in (load, throughput, pages, responses)}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--seconds", type=float, default=30, help="of load on each set-up")
+    parser.add_argument("--seconds", type=float, default=20, help="of load in each turn")
+    parser.add_argument("--turns", type=int, default=2, help=f"each for this tree and for {release.COMMIT}")
+    parser.add_argument("--pauses", type=float, nargs="+", default=[2, 0], help="a user's mean, in seconds")
     options = parser.parse_args()
     if not (postgres_folder() and shutil.which("redis-server") and shutil.which("chromium")):
         print("Skipped: this needs PostgreSQL's server programs, redis-server and chromium.")

@@ -22,9 +22,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.is_relative_to(ROOT / "tests/live"):
             item.add_marker(pytest.mark.slow)
-        if uses_the_database(item) or (
-            "template" in item.fixturenames and "postgres" not in item.fixturenames
-        ):
+        # What a browser does is the same on both, and tests/site asks for every page.
+        on_a_site = "template" in item.fixturenames and not {"postgres", "browser"} & set(item.fixturenames)
+        if uses_the_database(item) or on_a_site:
             item.add_marker(pytest.mark.either_database)
 
 

@@ -7,6 +7,9 @@ import tempfile
 
 for name in [name for name in os.environ if name.startswith("RUNWAYSEQ_")]:
     del os.environ[name]
+os.environ.pop(
+    "PYTHONDONTWRITEBYTECODE", None
+)  # Else each command that a test starts compiles the site anew.
 folder = os.environ["RUNWAYSEQ_DATA_DIR"] = tempfile.mkdtemp(prefix="runwayseq-tests-")
 atexit.register(shutil.rmtree, folder, ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")

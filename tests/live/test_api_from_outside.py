@@ -17,7 +17,11 @@ CONFIG = """
 "path.airline" = "UAL"
 "path.other" = 1
 "path.id" = 1
+[phases.coverage]
+unexpected-methods = ["PUT"]
 """
+# These delete the one full scenario or end the token, which would leave the other routes nothing to show.
+LAST = "^(scenarios_destroy|tokens_destroy|token_life_update|users_(?!list|retrieve))"
 
 
 def test_the_manuals_walk_through(site):
@@ -45,31 +49,28 @@ def test_twin_requests_with_one_key_make_one_run(site):
         assert len({run["id"] for run in replies}) == site.admin("GET", path + "runs/")["count"] == 1
 
 
+def phases_for(role):
+    """They take a minute each. Over both databases, each role meets each phase, unless more is asked for."""
+    if os.environ.get("API_EXAMPLES"):
+        return "examples,coverage,fuzzing"
+    return (
+        "examples,coverage" if (role == "admin") == bool(os.environ.get("TEST_DATABASE_URL")) else "fuzzing"
+    )
+
+
 @pytest.mark.parametrize("role", ["admin", "ual"])
 def test_schemathesis_finds_no_500_and_no_reply_that_breaks_the_schema(site, role, tmp_path):
     path = site.admin.scenario(traffic.MORNING, time_limit=0.2)
     site.admin("POST", path + "closures/", traffic.CLOSURE)
     site.admin("POST", f"runs/{site.admin.ended(site.admin('POST', path + 'runs/'))['id']}/publish/")
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
+    api = getattr(site, role)
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
-    command = [
-        Path(sys.executable).with_name("schemathesis"),
-        "run",
-        f"{site.url}/api/v1/schema/",
-        "--seed",
-        "1",
-    ]
-    command += ["-H", f"Authorization: Bearer {getattr(site, role).token}", "--checks", checks, "--no-color"]
-    command += [
-        "--max-examples",
-        os.environ.get("API_EXAMPLES", "10"),
-        "--phases",
-        "examples,coverage,fuzzing",
-    ]
-    # Deleting the one full scenario comes last, so that the other routes have something to show.
-    for part in ("--exclude-operation-id", "--include-operation-id"):
-        done = subprocess.run(
-            [*command, part, "scenarios_destroy"], cwd=tmp_path, capture_output=True, text=True
-        )
+    command = [Path(sys.executable).with_name("schemathesis"), "run", f"{site.url}/api/v1/schema/"]
+    command += ["-H", f"Authorization: Bearer {api.token}", "--checks", checks, "--no-color", "--seed", "1"]
+    command += ["--max-examples", os.environ.get("API_EXAMPLES", "10"), "--phases", phases_for(role)]
+    for part in ("--exclude-operation-id-regex", "--include-operation-id-regex"):
+        assert api("GET", "airlines/")["count"]
+        done = subprocess.run([*command, part, LAST], cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout[-12_000:] + done.stderr
     assert "Traceback" not in site.log.read_text()

@@ -1,10 +1,15 @@
 """The product as it is installed and deployed, away from the checkout."""
 
+import json
 import os
 import re
 import shlex
 import shutil
 import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from importlib.metadata import version
 
 import pytest
 import requests
@@ -15,65 +20,70 @@ from benchmarks.processes import Client, Site, end_group, eventually, free_port
 from tests.support import ROOT, need
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_installed_demo_serves_styled_pages_and_solves(source, tmp_path):
-    uv = need(os.environ.get("UV") or shutil.which("uv"), "uv")
-    env = {
-        name: value for name, value in Site(tmp_path).env.items() if name not in ("VIRTUAL_ENV", "PYTHONPATH")
-    }
+class Installation:
+    """A virtual environment of its own, and commands that run outside the checkout."""
 
-    def run(*command):
-        return subprocess.run(
-            command, cwd=tmp_path, env=env, check=True, stdout=subprocess.PIPE, text=True
-        ).stdout
+    def __init__(self, folder):
+        self.uv = need(os.environ.get("UV") or shutil.which("uv"), "uv")
+        self.folder, self.command, self.log = folder, folder / "venv/bin/runwayseq", folder / "demo.txt"
+        self.env, self.port = Site(folder).env, free_port()
+        for name in ("VIRTUAL_ENV", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE"):
+            self.env.pop(name, None)
+        self.run(self.uv, "venv", "--quiet", "--python", sys.executable, "venv")
 
-    if source == "wheel":
-        run(uv, "build", "--quiet", "--wheel", "--out-dir", tmp_path, ROOT)
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        package = f"git+{need((ROOT / '.git').exists() and ROOT.as_uri(), 'a git checkout')}"
-    run(uv, "venv", "--quiet", "venv")
-    run(uv, "pip", "install", "--quiet", "--python", "venv", package)
-    command, port, log = tmp_path / "venv/bin/runwayseq", free_port(), tmp_path / "demo.txt"
+    def run(self, *command):
+        return subprocess.check_output(command, cwd=self.folder, env=self.env, text=True)
 
-    def demo(**more):
-        with log.open("w") as stream:
-            return subprocess.Popen(
-                [command, "demo", "--port", str(port)],
-                cwd=tmp_path,
-                env=env | more,
-                stdout=stream,
-                stderr=stream,
-                process_group=0,
+    def install(self, package):
+        self.env["RUNWAYSEQ_DATA_DIR"] = tempfile.mkdtemp(dir=self.folder)
+        # With the same Numba it finds the kernel that the suite has compiled, which takes a minute.
+        options = ["--quiet", "--python", "venv", "--reinstall-package", "runwayseq"]
+        self.run(self.uv, "pip", "install", *options, package, f"numba=={version('numba')}")
+
+    @contextmanager
+    def demo(self, **more):
+        with self.log.open("w") as log:
+            command = [self.command, "demo", "--port", str(self.port)]
+            server = subprocess.Popen(
+                command, cwd=self.folder, env=self.env | more, stdout=log, stderr=log, process_group=0
             )
+        try:
+            yield f"http://127.0.0.1:{self.port}"
+        finally:
+            end_group(server)
 
-    # One whole compilation is enough for the suite, and the cache knows the same kernel wherever it is.
-    first = demo(NUMBA_CACHE_DIR=str(tmp_path / "cache"))
-    try:
-        eventually(lambda: "Compiling the solver" in log.read_text(), 120)
-    finally:
-        end_group(first)
-    server = demo()
-    try:
-        url = f"http://127.0.0.1:{port}"
-        password = eventually(lambda: re.search(r"\n  ual +(\S+)", log.read_text()), 300)[1]
-        with requests.Session() as browser:
+    def check_the_demo(self):
+        with self.demo() as url, requests.Session() as browser:
+            password = eventually(lambda: re.search(r"\n  ual +(\S+)", self.log.read_text()), 300)[1]
             browser.get(f"{url}/login/")
-            login = {
-                "username": "ual",
-                "password": password,
-                "csrfmiddlewaretoken": browser.cookies["csrftoken"],
-            }
-            home = browser.post(f"{url}/login/", login).text
+            login = {"username": "ual", "password": password}
+            home = browser.post(
+                f"{url}/login/", login | {"csrfmiddlewaretoken": browser.cookies["csrftoken"]}
+            ).text
             assert "Newark morning" in home
             assets = re.findall(r'"(/static/[^"]+)"', home)
             assert "/static/css/base.css" in assets
             assert {browser.get(url + asset).status_code for asset in assets} == {200}
-        api = Client(url, run(command, "createtoken", "admin").strip())
-        (day,) = api("GET", "scenarios/?name=whole")["results"]
-        assert api.ended(api("POST", f"scenarios/{day['id']}/runs/"))["cost"] == pytest.approx(468.666667)
-    finally:
-        end_group(server)
+            api = Client(url, self.run(self.command, "createtoken", "admin").strip())
+            (day,) = api("GET", "scenarios/?name=whole")["results"]
+            assert api.ended(api("POST", f"scenarios/{day['id']}/runs/"))["cost"] == pytest.approx(468.666667)
+
+    def check_the_commands(self):
+        (self.folder / "morning.csv").write_bytes(traffic.MORNING)
+        assert json.loads(self.run(self.command, "solve", "morning.csv", "--json"))["status"] == "optimal"
+
+
+def test_a_wheel_and_an_install_from_git_serve_styled_pages_and_solve(tmp_path):
+    place = Installation(tmp_path)
+    place.run(place.uv, "build", "--quiet", "--wheel", "--out-dir", tmp_path, ROOT)
+    place.install(*tmp_path.glob("*.whl"))
+    with place.demo(NUMBA_CACHE_DIR=str(tmp_path / "cache")):
+        eventually(lambda: "Compiling the solver" in place.log.read_text(), 120)
+    place.check_the_demo()
+    place.check_the_commands()
+    place.install(f"git+{need((ROOT / '.git').exists() and ROOT.as_uri(), 'a git checkout')}")
+    place.check_the_demo()
+    place.check_the_commands()
 
 
 def test_check_deploy_is_clean_with_the_documented_settings(new_site):
