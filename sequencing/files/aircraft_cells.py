@@ -11,7 +11,7 @@ from sequencing.runway.aircraft import TypeTable
 from sequencing.runway.separation import NoRule
 from sequencing.runway.type_names import types_called
 
-TYPE_QUESTION = "Which aircraft type stands in where the list has none?"
+TYPE_QUESTION = "Which aircraft type, where none is given?"
 _FLIGHT_PLAN = re.compile(r"(?:[JHML]/)?(\w{2,4}) ?/ ?([JHML])(?:-.*)?|([JHML])/(\w{3,4})")
 
 
@@ -23,6 +23,7 @@ class Aircraft(NamedTuple):
 
 def _split(name: str) -> tuple[str, str]:
     """The type and the wake category in `A320/M`."""
+    name = re.sub(r"^(\w{3,4}) \(.*\)$", r"\1", name)  # such as a registration
     match = _FLIGHT_PLAN.fullmatch(name)
     return (match[1] or match[4], match[2] or match[3]) if match else (name, "")
 

@@ -45,7 +45,7 @@ def _one_each(
     """Of an aircraft's rows at one time, that of the lowest rank. Rows of no known aircraft all stay."""
     best: dict[Hashable, Line] = {}
     for line in lines:
-        group = (name, _when(line)) if (name := aircraft(line)) else line.number
+        group = (name, _when(line)) if (name := aircraft(line)) else line
         if group not in best or rank(line) < rank(best[group]):
             best[group] = line
     return sorted(best.values(), key=lambda line: line.number)
@@ -56,10 +56,10 @@ def _by_main_flight(lines: list[Line], layout: Layout) -> list[Line]:
     for line in lines:
         main = with_airline(values.label(layout.cell(line, "main_flight")), line, layout)
         own = [line.callsign, *(values.label(line.cells[place]) for place in layout.places["callsign"])]
-        keys[line.number] = flight_key(main or line.callsign)
-        if main and keys[line.number] not in map(flight_key, own):
+        keys[line] = flight_key(main or line.callsign)
+        if main and keys[line] not in map(flight_key, own):
             line.callsign, line.renamed = main, True
-    return _one_each(lines, lambda line: keys[line.number], lambda line: line.renamed)
+    return _one_each(lines, lambda line: keys[line], lambda line: line.renamed)
 
 
 def _by_flag(lines: list[Line], layout: Layout) -> list[Line]:

@@ -16,7 +16,7 @@ _VOCABULARY = {
     "": """of the at de du del della di da do la le el d van der public lt local lokal locale utc gmt z zulu
         hh mm ss hhmm hhmmss dd yy yyyy yymmdd yyyymmdd ddmmyy ddmmyyyy ddhhmm iso unix epoch ts min mins
         minutes text info unique reporting is cd""",
-    "scheduled": """scheduled schedule sched sch schd sked planned planed plan crs timetable published
+    "scheduled": """scheduled schedule sched sch schd sked planned planed plan crs timetable published filed
         original geplant geplante planmassig planmassige soll prevu prevue programme programmee theorique
         programada programado prevista previsto programmato programmata gepland geplande planlagt planerad
         planowany planowana planovany""",
@@ -57,7 +57,8 @@ _VOCABULARY = {
     "id": "id ident identifier designator",
     "number": "number no nr num nbr n nummer numero numer cislo",
     "flight": "flight flt fl flug vol vuelo volo voo vlucht fly flyg let letu lot lotu rejs rejsu callsign",
-    "flight+number": "flightnumber flightno flightnum fltno flugnummer flugnr vluchtnummer rutenummer",
+    "flight+number": """flightnumber flightno flightnum fltno fltnr flightnr flugnummer flugnr vluchtnummer
+        rutenummer""",
     "airline": """airline airlines carrier operator company prefix fluggesellschaft fluglinie compagnie
         compania aerolinea compagnia companhia empresa aerea aerienne maatschappij luchtvaartmaatschappij
         flyselskap flygbolag dopravce przewoznik""",
@@ -68,7 +69,7 @@ _VOCABULARY = {
     "aircraft": """aircraft ac acft airplane aeroplane plane equipment equip eqp eqpt eqt model modelo
         flugzeug muster avion appareil aeronave aeromobile aereo equipamento vliegtuig toestel letadlo
         samolot""",
-    "aircraft+type": "actype flugzeugtyp flugzeugmuster vliegtuigtype flytype subtype",
+    "aircraft+type": "actype typecode flugzeugtyp flugzeugmuster vliegtuigtype flytype subtype",
     "type": "type typ tipo kind",
     "sub": "sub",
     "registration": """registration reg regn regno rego tail tailnum kennzeichen immatriculation immat
@@ -171,7 +172,8 @@ def meaning(heading: str) -> Meaning | None:
             Meaning("movement") if found - ends <= {"type", "code", "flight", "landing", "takeoff"} else None
         )
     end, rest = movement_named(heading), found - ends
-    return _time(rest, end) or _place(rest - {"code", "id"}, end) or _other(rest - {"scheduled"}, end)
+    about = rest - {"movement"} or rest  # as in `movement.scheduledTime`
+    return _time(about, end) or _place(about - {"code", "id"}, end) or _other(rest - {"scheduled"}, end)
 
 
 def _time(found: frozenset[str], end: str) -> Meaning | None:
@@ -233,7 +235,7 @@ def _other(all_ideas: frozenset[str], end: str) -> Meaning | None:
         return Meaning("movement")
     if only("aircraft", "type main sub name"):
         return Meaning("aircraft_type")
-    if only("airline", "name operating marketing"):
+    if only("airline", "name operating marketing aircraft"):
         return Meaning("airline_name" if "name" in found else "airline", rank)
     if only("codeshare", "status flight type"):
         return Meaning("codeshare")
@@ -242,5 +244,5 @@ def _other(all_ideas: frozenset[str], end: str) -> Meaning | None:
     if only("flight number", "name main operating marketing airline") and not (end and "flight" not in found):
         if found & {"main", "operating"}:
             return Meaning("main_flight")
-        return Meaning("callsign", rank + ("flight" not in found))
+        return Meaning("callsign", rank + ("flight" not in found), end)
     return None

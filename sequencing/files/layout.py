@@ -51,6 +51,7 @@ class Layout:
                 found = self._checked(place, meaning(heading))
             if found:
                 self.meanings[place] = found
+        self._find_movement(choices)
         self._settle_times()
         self._settle_names(context)
         self._settle_places()
@@ -65,6 +66,8 @@ class Layout:
             movement: {name: self._at_end(name, movement) for name in self.places}
             for movement in (DEPARTURE, ARRIVAL, "")
         }
+        # A planner's sheet may give each aircraft one row, with the flight that it comes on and goes on.
+        self.turns = {self.meanings[at].end for at in self.places.get("callsign", ())} >= {DEPARTURE, ARRIVAL}
         reading.header = self.header
         reading.columns = {place: name for name, places in self.places.items() for place in places}
         self._check()
@@ -108,7 +111,9 @@ class Layout:
         """The far end's gate is not ours. Its date will do where there is no other."""
         order = {movement: 0, "": 1}
         places = sorted(self.places[name], key=lambda place: order.get(self.meanings[place].end, 2))
-        return [place for place in places if self.meanings[place].end in order or name == "date"]
+        return [
+            place for place in places if self.meanings[place].end in order or name == "date" or not movement
+        ]
 
     def _drop(self, places: Iterable[int]) -> None:
         for place in list(places):
@@ -140,6 +145,8 @@ class Layout:
             return found if self._share(place, notations.looks_dated) > 0.5 else None
         if found.own:
             return found
+        if name == "runway" and self._share(place, lambda cell: ":" in str(cell)) > 0.5:
+            return None  # the time at the runway
         if name in ("primary", "codeshare", "main_flight"):
             if self._share(place, lambda cell: flag_of(cell) is not None) > 0.5:
                 return Meaning("primary") if name == "main_flight" else found
@@ -148,6 +155,16 @@ class Layout:
             bare = ideas(heading) in ({"departure"}, {"arrival"})
             return Meaning("origin" if name == "std" else "destination", USUAL_RANK + 2) if bare else None
         return found
+
+    def _find_movement(self, chosen: dict[str, str]) -> None:
+        """A column of DEP and ARR is the movement, whatever its heading."""
+        for place, heading in enumerate(self.header):
+            if place not in self.meanings and key(heading) not in chosen and not self._of("movement"):
+                words = {str(cell).upper() for cell in self.sample(place)}
+                if words and all(
+                    len(word) > 2 and word in values.MOVEMENTS and word != "OUT" for word in words
+                ):
+                    self.meanings[place] = Meaning("movement")
 
     def _settle_times(self) -> None:
         for name in ("std", "sta", "scheduled"):
@@ -159,6 +176,8 @@ class Layout:
             self._drop(at for at in self._of("ready") if not self.meanings[at].own)
         if self._of("std", "sta"):
             self._drop(at for at in self._of("scheduled") if "scheduled" not in ideas(self.header[at]))
+        if self._of("std") and self._of("sta"):
+            self._drop(self._of("scheduled"))  # It is then the time in between.
         if not self._of(*MAIN_TIMES):
             for place in self._of("date"):
                 if self._share(place, notations.has_clock) > 0.5:
@@ -166,8 +185,8 @@ class Layout:
                     self.meanings[place] = (
                         found if found and found.field in MAIN_TIMES else Meaning("scheduled")
                     )
-        for name in MAIN_TIMES:
-            if not any(self.meanings[place].own for place in self._of(name)):
+        if not all(self.meanings[place].own for place in self._of(*MAIN_TIMES)):
+            for name in MAIN_TIMES:
                 self._prefer(name, self._certainty)
         parts = [at for name in ("year", "month", "day") for at in self._headed(name, f"{name}ofmonth")[:1]]
         if len(parts) == 3 and not self._of("date"):
@@ -189,6 +208,8 @@ class Layout:
         self.meanings[width] = Meaning(name)
 
     def _settle_names(self, context: Context) -> None:
+        if len({self.meanings[place].end for place in self._of("callsign")} - {""}) == 1:
+            self.meanings |= {place: self.meanings[place]._replace(end="") for place in self._of("callsign")}
         if not self._of("callsign"):
             self.meanings |= dict.fromkeys(self._of("main_flight")[:1], Meaning("callsign"))
         if not self._of("callsign"):

@@ -1,6 +1,7 @@
 """Which of a table's rows are flights at all: not totals, notes, repeats or what the user left out."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from sequencing.core.errors import Fault, a_few, quoted
@@ -12,6 +13,7 @@ from sequencing.files.operators import callsign_of
 from sequencing.files.reading import Line, Mapping, Reading, some_rows
 from sequencing.files.sheets import tidy
 from sequencing.runway.airlines import flight_key
+from sequencing.runway.flights import ARRIVAL, DEPARTURE
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub-?)?(?:total\w*|totaal|sum|summe|gesamt\w*|count|average|mean)\b")
 _CALLSIGN = re.compile(r"(?i)[A-Z\d]{1,3} ?\d{1,5}[A-Z]{0,2}|[A-Z\d]{1,2}-[A-Z]{3,4}|(?-i:[A-Z]{5})")
@@ -28,11 +30,8 @@ def lines_of(layout: Layout, mapping: Mapping, reading: Reading) -> list[Line]:
     unwanted = {entry if entry.isdigit() else flight_key(entry) for entry in mapping.leave_out}
     lines, notes, seen = [], [], set()
     repeats, short, skipped = [], [], []
-    for number, cells in layout.table.rows:
-        line = Line(number, (cells + [""] * len(header))[: len(header)])
-        for heading, text in mapping.mend.get(str(number), {}).items():
-            for place in (at for at, name in enumerate(header) if key(name) == key(heading)):
-                line.cells[place] = tidy(text)
+    for line, cells in _mended(layout, mapping):
+        number = line.number
         try:
             line.callsign = callsign_of(line, layout)
         except ValueError as error:
@@ -47,7 +46,9 @@ def lines_of(layout: Layout, mapping: Mapping, reading: Reading) -> list[Line]:
             message = f"it has more cells than the header: is a {sheet.delimiter!r} unquoted?"
             reading.faults.append(Fault(message, None, number))
             reading.bad_rows[number] = line.callsign
-        elif (content := tuple(str(cell).casefold() for cell in line.cells)) in seen and sheet.merge_repeats:
+        elif (
+            content := tuple(str(cell).casefold() for cell in (line.movement, *line.cells))
+        ) in seen and sheet.merge_repeats:
             repeats.append(number)
         else:
             seen.add(content)
@@ -62,6 +63,19 @@ def lines_of(layout: Layout, mapping: Mapping, reading: Reading) -> list[Line]:
         reading.left_out["by your choice"] = len(skipped)
         reading.warnings.append(f"Left out by your choice: {a_few(skipped, 20)}.")
     return lines
+
+
+def _mended(layout: Layout, mapping: Mapping) -> Iterator[tuple[Line, list[Any]]]:
+    """Each flight's line, and its row as it was written. A turnaround's row has two flights."""
+    width, keys = len(layout.header), [key(heading) for heading in layout.header]
+    for number, written in layout.table.rows:
+        cells = (written + [""] * width)[:width]
+        for heading, text in mapping.mend.get(str(number), {}).items():
+            if key(heading) in keys:
+                cells[keys.index(key(heading))] = tidy(text)
+        legs = [Line(number, cells, movement) for movement in (ARRIVAL, DEPARTURE) if layout.turns]
+        for line in [leg for leg in legs if layout.cell(leg, "callsign") != ""] or [Line(number, cells)]:
+            yield line, written
 
 
 def _filled(line: Line) -> list[Any]:

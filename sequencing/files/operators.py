@@ -13,6 +13,11 @@ from sequencing.runway.flights import GENERAL_AVIATION, airline_code, operator_o
 NAME_LENGTH = 100
 _CODE = re.compile(r"[A-Z]{3}|[A-Z][A-Z\d]|\d[A-Z]")
 
+# A board may list a flight's codeshares after its own number.
+_SHARED = re.compile(
+    r"([A-Z\d]{2}[A-Z]? ?\d{1,4}[A-Z]?)(?:(?: ?[,;/|] ?| )(?:[A-Z][A-Z\d]|\d[A-Z])[A-Z]? ?\d{1,4})+"
+)
+
 
 def _airline_cell(line: Line, layout: Layout) -> Any:
     """NA is an airline's code, and not an empty cell."""
@@ -33,8 +38,10 @@ def callsign_of(line: Line, layout: Layout) -> str:
     place = layout.place(line, "callsign")
     if place is None:
         raise ValueError("the callsign is missing")
-    written = values.text(line.cells[place])
-    return written if layout.meanings[place].rank == 0 else with_airline(written, line, layout)
+    if layout.meanings[place].rank == 0:
+        return values.text(line.cells[place])
+    shared = _SHARED.fullmatch(str(line.cells[place]))
+    return with_airline(values.text(shared[1] if shared else line.cells[place]), line, layout)
 
 
 class Operators:

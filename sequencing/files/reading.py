@@ -109,7 +109,7 @@ class Reading:
         self.asked.update(faults)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Line:
     """A row on its way to being a flight. Its faults count only if it is kept."""
 

@@ -48,8 +48,11 @@ class Scope:
     def at_airport(self, lines: list[Line]) -> list[Line]:
         """Give each row its movement, and keep those of the airport."""
         layout = self.layout
-        if "movement" in layout:
+        if "movement" in layout and not layout.turns:
             self._read_movements(lines)
+        elif layout.turns or self._by_what_is_filled(lines):
+            self.reading.given.add("movement")
+            return self._of_one_airport(lines, [])
         read = cache(airport_in)
         ends = {
             name: [read(layout.cell(line, name)) for line in lines] if name in layout else []
@@ -83,6 +86,25 @@ class Scope:
                 options = [dict.fromkeys(destinations, ARRIVAL)] * len(lines)
         return self._of_one_airport(lines, options)
 
+    def _by_what_is_filled(self, lines: list[Line]) -> bool:
+        """Tell the movements of a list in which no row has both ends, or the times of both."""
+        layout = self.layout
+        for leaves, lands in (
+            (["destination"], ["origin"]),
+            (["tobt", "etd", "std"], ["eldt", "eta", "sta"]),
+        ):
+            if layout.places.keys() & leaves and layout.places.keys() & lands:
+                filled = [
+                    tuple(layout.place(line, *end) is not None for end in (leaves, lands)) for line in lines
+                ]
+                if (True, True) in filled:
+                    return False
+                if {(True, False), (False, True)} <= set(filled):
+                    for line, (_, landing) in zip(lines, filled, strict=True):
+                        line.movement = ARRIVAL if landing else DEPARTURE
+                    return True
+        return False
+
     def _of_one_airport(self, lines: list[Line], options: list[dict[str, str]]) -> list[Line]:
         reading, wanted = self.reading, self.mapping.airport.strip().upper()
         counts = Counter(name for found in options for name in found)
@@ -109,8 +131,8 @@ class Scope:
             if here:
                 line.movement = found[min(here)]
             if here or not found:
-                kept.add(line.number)
-        return self._only(lines, lambda line: line.number in kept, "at other airports")
+                kept.add(line)
+        return self._only(lines, lambda line: line in kept, "at other airports")
 
     def _timed_only(self, movement: str) -> bool:
         """Whether all of the list's times are of that end of a flight."""
@@ -129,7 +151,18 @@ class Scope:
             return DEPARTURE
         if self._timed_only(ARRIVAL) or (len(origins) > 1 and not destinations):
             return ARRIVAL
-        return DEPARTURE if "ready" in layout else movement_named(layout.table.title) or DEPARTURE
+        if "ready" in layout or "movement" in layout or destinations:
+            return DEPARTURE
+        if named := movement_named(layout.table.title):
+            return named
+        usual = self.mapping.keep or max(self.context.separations.movements, key=DEPARTURE.__eq__)
+        self.reading.warnings.append(
+            f"The list does not say which way its flights go: they count as {usual}s."
+        )
+        self.reading.offer(
+            "keep", "What are these flights?", [(DEPARTURE, "Departures"), (ARRIVAL, "Arrivals")]
+        )
+        return usual
 
     def _read_movements(self, lines: list[Line]) -> None:
         layout, heading = self.layout, self.layout.heading("movement")
@@ -189,7 +222,7 @@ class Scope:
                     f"No column names a runway, so every row is kept, and not only {answer}."
                 )
             return lines
-        names = {line.number: read(layout.cell(line, "runway")) for line in lines}
+        names = {line: read(layout.cell(line, "runway")) for line in lines}
         counts, spellings = Counter(filter(None, names.values())), {read(name): name for name in ours}
         heading, question = layout.heading("runway"), "Which runway's flights?"
         each = [(name, f"Only {label}") for name, label in counted(counts, 40)]
@@ -206,7 +239,7 @@ class Scope:
                 message = f"the scenario has no runway {a_few(strange)}: its runways are {', '.join(ours)}"
                 reading.ask("runway", question, choices, Fault(message, heading))
             for line in lines:
-                name = names[line.number]
+                name = names[line]
                 line.runways = (spellings.get(name, name),) if name else ()
         elif not answer and len(counts) > 1:
             fault = Fault(f"the rows are on several runways: choose one of {listed}, or all", heading)
@@ -218,6 +251,6 @@ class Scope:
                 )
                 reading.ask("runway", question, choices, fault)
                 return lines
-            lines = self._only(lines, lambda line: names[line.number], "with no runway")
-            return self._only(lines, lambda line: names[line.number] == read(answer), "on other runways")
+            lines = self._only(lines, lambda line: names[line], "with no runway")
+            return self._only(lines, lambda line: names[line] == read(answer), "on other runways")
         return lines

@@ -66,7 +66,7 @@ def _joined(upper: list[Any], lower: list[Any]) -> list[str]:
         group = top or group
         if not bottom or top == bottom:
             header.append(top)
-        elif meaning(both := f"{group} {bottom}".strip()):
+        elif (found := meaning(both := f"{group} {bottom}".strip())) and (top or found.field != "movement"):
             header.append(both)
         else:
             header.append(bottom if meaning(bottom) or not top else both)

@@ -119,7 +119,10 @@ class TimeCells:
     def _read(self, place: int, cell: Any) -> Written:
         """Raises ValueError."""
         if place in self.spellers:
-            value = times.parse(self.spellers[place](cell), self.order)
+            try:
+                value = times.parse(self.spellers[place](cell), self.order)
+            except times.NoTime:
+                value = Written()
             if value.day is None:
                 raise ValueError(f"{quoted(cell)} is not a date: write it as 2026-04-15")
             return value

@@ -48,6 +48,10 @@ class Written(NamedTuple):
     day_of_month: int | None = None  # of DDHHMM
 
 
+class NoTime(ValueError):
+    """It is in no notation that is known."""
+
+
 class TwoWays(ValueError):
     """The date reads as day first and as month first."""
 
@@ -148,7 +152,7 @@ def _date(parts: dict[str, str], value: Any, order: str | None) -> date:
 def _clock(text: str, value: Any) -> Written:
     match = _CLOCK.fullmatch(text)
     if not match:
-        raise ValueError(f"{quoted(value)} is not a time: write it as 06:05, 0605 or 2026-04-15 06:05")
+        raise NoTime(f"{quoted(value)} is not a time: write it as 06:05, 0605 or 2026-04-15 06:05")
     if digits := match["digits"]:
         padded = digits.zfill(4).ljust(6, "0")
         hour, minute, second = int(padded[:2]), int(padded[2:4]), int(padded[4:])

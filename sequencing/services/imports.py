@@ -105,10 +105,7 @@ def examine(scenario: Scenario, reading: Reading) -> Changes:
     missing = [flight for flight in stored if flight.pk not in kept]
     # Newer lists drop the flights that have left, but those still hold back their followers.
     changes.removed = [
-        flight
-        for flight in missing
-        if reading.problem
-        or not (flight.gone_at or flight_key(flight.callsign, flight.airline.code) in reading.spared)
+        flight for flight in missing if reading.problem or not (flight.gone_at or _spared(flight, reading))
     ]
     if len(reading.flights) + len(missing) - len(changes.removed) > limits.FLIGHTS:
         reading.faults.append(
@@ -117,6 +114,11 @@ def examine(scenario: Scenario, reading: Reading) -> Changes:
     if not reading.faults and not reading.problem:
         _require_rules(changes)
     return changes
+
+
+def _spared(flight: Flight, reading: Reading) -> bool:
+    """Whether the file has a row for it that the admin left out."""
+    return any(flight_key(flight.callsign, code) in reading.spared for code in (flight.airline.code, ""))
 
 
 def _require_rules(changes: Changes) -> None:

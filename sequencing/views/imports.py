@@ -77,6 +77,7 @@ def review(request: Request, pk: int) -> HttpResponse:
     reading, first = changes.reading, changes.reading.flights[:ROWS_SHOWN]
     context: dict[str, Any] = {"upload": stored, "target": target, "changes": changes, "reading": reading}
     context |= {
+        "notices": reading.warnings[bool(reading.summary) :],
         "zone": target.scenario.zone,
         "first_flights": [(data, reading.airline_names.get(data.airline)) for data in first],
         "has": {name: any(getattr(data, name) for data in first) for name in OPTIONAL_COLUMNS}

@@ -107,10 +107,11 @@ def conversation(source: Source, reading: Reading, mapping: Mapping, target: Tar
         return context
     table = find_table(source, mapping, Reading())
     asked = [_shown(one, reading, mapping) for one in reading.questions.values() if one.key in ANSWERS]
-    asked += _profile_question(reading, target)
+    after = next((at + 1 for at, question in enumerate(asked) if question["key"] == "keep"), 0)
+    asked[after:after] = _profile_question(reading, target)
     values = _values(reading, mapping)
     waiting = sum(question["open"] for question in (*asked, *values))
-    both_open = "keep" in reading.questions and "profile" in reading.questions  # Either answer will do.
+    both_open = len(reading.movements) > 1 and "profile" in reading.questions  # Either answer will do.
     context |= {
         "questions": asked,
         "values": values,
@@ -155,7 +156,7 @@ def _profile_question(reading: Reading, target: Target) -> list[dict[str, Any]]:
     if not question and not target.new_profile:
         return []
     text = question.text if question else "The scenario's separation profile becomes"
-    if "keep" in reading.questions and question:
+    if len(reading.movements) > 1 and question:
         text = "Or keep both, under a profile with rules for them"
     return [
         {

@@ -422,3 +422,30 @@ def test_bad_rows_can_be_mended_or_left_out_by_name():
     reading = read(content, mend={"3": {"STD": "06:05"}}, leave_out=["4", "lh 4"])
     assert times(reading, "tobt") == ["02 06:00", "02 06:05"]
     assert "Left out by your choice: LH3, LH4." in reading.warnings
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Flight,Type,Time,Transaction", "LH1,A320,0500,ARR", "LH2,A320,0600,DEP"],
+        ["Flight,Type,STA,STD", "LH1,A320,0500,", "LH2,A320,,0600"],
+        ["Flight,Type,From,To,Time", "LH1,A320,MUC,,0500", "LH2,A320,,HAM,0600"],
+        ["Arr Flight,From,STA,Dep Flight,To,STD,Type,Reg", "LH1,MUC,0500,LH2,HAM,0600,A320,DAIAA"],
+        ["Arrival,,Departure,,", "Flight,Time,Flight,Time,Type", "LH1,0500,,,A320", ",,LH2,0600,A320"],
+    ],
+)
+def test_other_ways_to_tell_the_movements(rows):
+    reading = read(lines(*rows), profile="milan")
+    assert values(reading, "callsign", "movement") == [("LH1", "arrival"), ("LH2", "departure")]
+    assert times(reading) == ["02 05:00", "02 06:10"]
+
+
+def test_a_list_that_does_not_say_which_way_its_flights_go():
+    content = lines("Flight,Type,Time", "LH1,A320,0500")
+    assert "they count as departures" in noted(read(content, profile="milan"))
+    assert values(read(content, profile="milan", keep="arrival"), "movement") == ["arrival"]
+
+
+def test_a_boards_cells_may_hold_more_than_one_thing():
+    reading = read(lines("Flight,Aircraft,STD", '"CX 251, BA 4551",B738 (B-ABCD),0600'))
+    assert values(reading, "callsign", "airline", "aircraft_type") == [("CX 251", "CX", "B738")]

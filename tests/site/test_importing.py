@@ -292,7 +292,7 @@ def test_the_api_asks_with_the_files_own_values_and_remembers(small, admin):
     assert AuditEntry.objects.filter(action="flights.imported", user=admin.username).count() == 3
 
 
-@pytest.mark.django_db(transaction=True, serialized_rollback=True)
+@pytest.mark.django_db(transaction=True)
 def test_a_file_is_read_before_any_transaction(small, admin, monkeypatch):
     held, read = [], imports.read_flights
     monkeypatch.setattr(
