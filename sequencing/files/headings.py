@@ -155,8 +155,12 @@ def movement_named(text: str) -> str:
     return _ENDS[next(iter(ends))] if len(ends) == 1 else ""
 
 
-@lru_cache(4096)
 def meaning(heading: str) -> Meaning | None:
+    return _meaning(heading[:100])
+
+
+@lru_cache(4096)
+def _meaning(heading: str) -> Meaning | None:
     if own := own_meaning(heading):
         return Meaning(*own)
     if whole := _WHOLE.get(" ".join(words(heading))):
@@ -167,10 +171,10 @@ def meaning(heading: str) -> Meaning | None:
     if not found or "?" in found:
         return None
     ends = found & _ENDS.keys()
-    if len(ends) == 2:
-        return (
-            Meaning("movement") if found - ends <= {"type", "code", "flight", "landing", "takeoff"} else None
-        )
+    if len(ends) == 2:  # `Arr/Dep`, or `STA/STD`
+        if found - ends <= {"type", "code", "flight", "landing", "takeoff"}:
+            return Meaning("movement")
+        return _time(found - ends - {"landing", "block"}, "")
     end, rest = movement_named(heading), found - ends
     about = rest - {"movement"} or rest  # as in `movement.scheduledTime`
     return _time(about, end) or _place(about - {"code", "id"}, end) or _other(rest - {"scheduled"}, end)

@@ -17,7 +17,6 @@ from sequencing.files.headings import ACTUAL, USUAL_RANK, Meaning, ideas, meanin
 from sequencing.files.reading import MASS, PRIORITY, Context, Line, Mapping, Reading
 from sequencing.files.tables import Table
 from sequencing.runway import airports
-from sequencing.runway.airlines import is_flight_number
 from sequencing.runway.flights import ARRIVAL, DEPARTURE, GENERAL_AVIATION, operator_of
 
 SAMPLE = 300
@@ -136,7 +135,7 @@ class Layout:
             return None
         name, heading = found.field, self.header[place]
         if name == "movement" or key(heading) == "type":
-            if self._share(place, lambda cell: notations.movement(str(cell), heading)) > 0.5:
+            if self._share(place, lambda cell: notations.movement(str(cell)[:64], heading)) > 0.5:
                 return Meaning("movement", found.rank + (name != "movement") * 50)
             if "type" in ideas(heading) and len(ideas(heading)) == 1:
                 return Meaning("aircraft_type", found.rank)
@@ -216,15 +215,16 @@ class Layout:
             self.meanings |= dict.fromkeys(self._of("registration")[:1], Meaning("callsign"))
 
         def likeness(place: int) -> tuple[bool, ...]:
+            """Whether it is headed `callsign` or the like, holds such, or is headed as a flight's number."""
             prefixed = self._share(place, lambda cell: operator_of(str(cell)) != GENERAL_AVIATION) > 0.5
-            numbered = self._share(place, lambda cell: is_flight_number(values.label(cell))) > 0.5
-            named = self.meanings[place].rank < 4  # "callsign" and the like, which hold nothing else
-            return named, prefixed, numbered and not ideas(self.header[place]) & {"id"}
+            about = ideas(self.header[place])
+            return self.meanings[place].rank < 4, prefixed, "flight" in about and "id" not in about
 
         self._prefer("callsign", likeness)
-        self._drop(
-            at for at in self._of("callsign")[1:] if not any(likeness(at)) or "id" in ideas(self.header[at])
-        )
+        self._drop(place for place in self._of("callsign")[1:] if not any(likeness(place)))
+        for place in self._of("callsign")[:1]:  # With no airline beside it, `No.` counts the rows.
+            if ideas(self.header[place]) == {"number"} and not (any(likeness(place)) or self._of("airline")):
+                self._drop([place])
 
         def known(place: int) -> float:
             return self._share(
@@ -249,6 +249,9 @@ class Layout:
             self._prefer("airline", lambda place: "operating" in ideas(self.header[place]))
 
     def _settle_places(self) -> None:
+        for place in self._of("origin", "destination", "airport"):
+            if not self.meanings[place].own and self._share(place, lambda cell: str(cell).isdigit()) > 0.5:
+                self._drop([place])
         for name in ("origin", "destination"):
             if not any(self.meanings[place].own for place in self._of(name)):
                 self._prefer(name, lambda at: self._share(at, lambda cell: len(str(cell)) <= 4) > 0.5)

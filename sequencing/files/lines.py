@@ -98,7 +98,7 @@ def _is_note(line: Line, clocks: list[int]) -> bool:
 def _account_for(notes: list[Line], lines: list[Line], layout: Layout, reading: Reading) -> None:
     """A heading between flights may change what the rows under it mean, and so cannot just be skipped."""
     for note in notes:
-        text = " ".join(map(str, _filled(note)))
+        text = " ".join(map(str, _filled(note)))[:200]
         if lines and lines[0].number < note.number < lines[-1].number and not _TOTAL.match(text):
             dated = "date" in layout or any(map(notations.looks_dated, lines[0].cells))
             if (_NEW_DAY.search(text) and not dated) or (movement_named(text) and "movement" not in layout):

@@ -25,8 +25,10 @@ def _parsed(cell: Any) -> times.Written:
 
 def looks_timed(cell: Any) -> bool:
     """Loosely: a wrong time in a column of times should be a fault, and not lose the column."""
+    if isinstance(cell, bool) or len(str(cell)) < 3:
+        return False
     if not isinstance(cell, str):
-        return not isinstance(cell, bool)
+        return True
     return has_clock(cell) or bool(re.match(r"\d{1,6}(?:[:.,]\d|z?$)|.*\d:\d\d", cell, re.IGNORECASE))
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 from sequencing.core.errors import Fault, Refused, a_few, quoted
@@ -20,7 +20,6 @@ _UNITS = re.compile(
     r"|[dmyhs]{2,}(?:[-/.: ][dmyhs]{2,})*(?: ?(?:utc|z|lt))?|text|-+|#|%)[)\]]?",
     re.IGNORECASE,
 )
-_DIGIT = re.compile(r"\d")
 
 
 @dataclass
@@ -43,7 +42,7 @@ def _is_whole(cells: list[Any]) -> bool:
 
 
 def _wordy(cells: list[Any]) -> bool:
-    return all(isinstance(cell, str) and not _DIGIT.match(cell) for cell in cells)
+    return all(isinstance(cell, str) and not cell[:1].isdigit() for cell in cells)
 
 
 def header_place(rows: list[Row]) -> tuple[int, int]:
@@ -145,7 +144,8 @@ def find_table(sheets: list[Sheet], mapping: Mapping, reading: Reading) -> Table
         return Table(sheet.header, sheet.rows, sheet, sheet.name)
     rows = sheet.rows
     place, known = header_place(rows)
-    headers = {at: cells for at, (_, cells) in enumerate(rows) if _wordy(cells) and _is_whole(cells)}
+    wordy = islice(((at, cells) for at, (_, cells) in enumerate(rows) if _wordy(cells)), 10 * HEADER_WITHIN)
+    headers = {at: cells for at, cells in wordy if _is_whole(cells)}
     if not known and headers:
         place = min(headers)
     asked = next((at for at, (number, _) in enumerate(rows) if number == mapping.header_row), None)

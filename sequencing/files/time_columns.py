@@ -125,10 +125,15 @@ class TimeColumns:
         names = ("ready", *(ARRIVAL_TIMES if line.movement == ARRIVAL else DEPARTURE_TIMES))
         if ours := [layout.places[name][0] for name in names if name in layout]:
             self._fault(line, "the time is missing", ours[0])
-        else:
+        elif "columns" not in self.reading.questions:
             far = min(layout.places[name][0] for name in MAIN_TIMES if name in layout)
-            message = f"this is the far end's time, and the {line.movement} has none at this airport"
-            self._fault(line, message, far)
+            message = (
+                f"for {line.movement}s this is the far end's time, and they have none at this airport. "
+                "If it is the time here, have it read as scheduled"
+            )
+            self.reading.ask(
+                "columns", "Which column has the time here?", [], Fault(message, layout.header[far])
+            )
 
     def _landing_date(self, row: RowTimes) -> date | None:
         """In a network's list the date is that of leaving, and a night flight lands on the next."""

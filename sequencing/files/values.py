@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"\+?(-?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,3})?)", re.ASC
 
 
 def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.lower() in NOTHING
+    return isinstance(cell, str) and len(cell) < 9 and cell.lower() in NOTHING
 
 
 def text(cell: Any) -> str:

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import timedelta
+from operator import attrgetter
 
 from sequencing.files.reading import Reading
 from sequencing.models import Flight
@@ -12,7 +13,7 @@ from sequencing.runway.flights import ARRIVAL, FIELDS, FlightData, taxi_time
 
 # Rows further than this from a flight, by both its expected and its scheduled time, are other flights.
 SAME_FLIGHT = timedelta(hours=8)
-AFTER_GOING = timedelta(hours=1)
+AFTER_GOING, LONGEST_DELAY = timedelta(hours=1), timedelta(hours=36)
 # Each row is compared with this many flights of its callsign on either side of it in time.
 NEIGHBOURS = 30
 _TYPE = ("aircraft_type", "wake", "type_assumed")
@@ -49,8 +50,11 @@ def matches(reading: Reading, stored: list[Flight]) -> dict[int, Flight]:
 
 
 def _around(group: list[Flight], row: FlightData, twins_before: int) -> list[Flight]:
-    middle = bisect_left(group, row.ready, key=lambda flight: flight.ready) + twins_before
-    return group[max(middle - NEIGHBOURS, 0) : middle + NEIGHBOURS]
+    first, middle, last = (
+        bisect_left(group, row.ready + side * LONGEST_DELAY, key=attrgetter("ready")) for side in (-1, 0, 1)
+    )
+    middle += twins_before
+    return group[max(middle - NEIGHBOURS, first) : min(middle + NEIGHBOURS, last)]
 
 
 def _apart(row: FlightData, flight: Flight) -> timedelta:

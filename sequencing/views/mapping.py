@@ -126,7 +126,9 @@ def conversation(source: Source, reading: Reading, mapping: Mapping, target: Tar
         "stamp": _stamp(table.header),
         "columns": _columns(table, reading, mapping),
         "labels": LABELS.items(),
-        "column_faults": [fault for fault in reading.faults if "columns" in reading.questions],
+        "column_faults": [
+            fault for fault in reading.faults if "columns" in reading.questions and not fault.row
+        ],
     }
     return context | _bad_rows(table, reading, mapping, others)
 

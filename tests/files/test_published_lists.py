@@ -449,3 +449,17 @@ def test_a_list_that_does_not_say_which_way_its_flights_go():
 def test_a_boards_cells_may_hold_more_than_one_thing():
     reading = read(lines("Flight,Aircraft,STD", '"CX 251, BA 4551",B738 (B-ABCD),0600'))
     assert values(reading, "callsign", "airline", "aircraft_type") == [("CX 251", "CX", "B738")]
+
+
+def test_columns_that_only_sound_right_are_left_out():
+    reading = read(lines("No.,Flight,Type,STD,New,Departures", "1,A1,A320,0600,1,4", "2,B2,A320,0605,0,5"))
+    assert (values(reading, "callsign"), times(reading, "tobt")) == (["A1", "B2"], ["02 06:00", "02 06:05"])
+    assert "columns" in asked(read(lines("No.,Kennung,Type,STD", "1,LH1,A320,0600")))
+
+
+def test_one_time_column_for_both_movements():
+    rows = ["LH1,A320,A,0500", "LH2,A320,D,0600"]
+    assert times(read(lines("Flight,Type,A/D,STA/STD", *rows), profile="milan")) == ["02 05:00", "02 06:10"]
+    content = lines("Flight,Type,A/D,STD", *rows)
+    assert list(asked(read(content, profile="milan"))) == ["columns"]
+    assert times(read(content, profile="milan", columns={"STD": "scheduled"})) == ["02 05:00", "02 06:10"]
