@@ -15,6 +15,7 @@ from sequencing.files.columns import COLUMNS
 from sequencing.files.reader import Source, open_file, read_flights, usual_profile
 from sequencing.files.reading import BY_TYPE, DAY_TIME, MASS, PRIORITY, TIME, Context, Mapping, Reading
 from sequencing.files.times import DAY_FIRST, MONTH_FIRST
+from sequencing.runway import airports
 from sequencing.runway.aircraft import BUILT_IN_TYPES, ICAO_CLASSES, RECAT_CLASSES
 from sequencing.runway.flights import ARRIVAL, DEPARTURE, FlightData
 from sequencing.runway.separation import BUILT_IN_PROFILES
@@ -114,6 +115,10 @@ def read_flight_file(path: Path, options: argparse.Namespace, source: Source | N
     reading = read_flights(source, context, _mapping(options))
     if reading.faults:
         raise Refused(_complaint(reading))
+    if options.airport and not options.time_zone and (airport := airports.find(reading.airport)):
+        reading.warnings.append(
+            f"Times with no offset are read as UTC. For local ones: --time-zone {airport.zone}"
+        )
     for warning in reading.warnings:
         print(f"runwayseq: {path}: note: {warning}", file=sys.stderr)
     if offers := [name for name in reading.questions if not getattr(options, name, None)]:

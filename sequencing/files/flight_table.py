@@ -39,9 +39,8 @@ _SPEAKS_FOR = {
 }
 
 
-def check_count(flights: int) -> None:
-    if flights > limits.FLIGHTS:
-        raise Refused(f"There are {flights:,} flights. The limit is {limits.FLIGHTS:,}.", "file")
+def too_many(flights: int) -> str:
+    return f"There are {flights:,} flights. The limit is {limits.FLIGHTS:,}."
 
 
 def _runways(cell: Any) -> tuple[str, ...]:
@@ -90,11 +89,12 @@ class FlightTable:
         lines = scope.on_runway(scope.on_day(lines, day))
         mark_cancelled(lines, layout, self.mapping, reading)
         lines = without_codeshares(lines, layout, reading)
-        if "day" in reading.questions and len(lines) > limits.FLIGHTS:
-            fault = Fault(f"there are {len(lines):,} flights, and the limit is {limits.FLIGHTS:,}", "day")
-            reading.ask(*reading.questions["day"][:3], fault)
+        if len(lines) > limits.FLIGHTS:
+            fault = Fault(too_many(len(lines)), "file")
+            if narrower := reading.questions.get("day") or reading.questions.get("keep"):
+                reading.ask(narrower.key, narrower.text, narrower.choices)
+            reading.faults.append(fault)
             return
-        check_count(len(lines))
         self._note_what_is_given(scope, lines)
         for line in lines:
             self._take(line)

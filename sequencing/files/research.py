@@ -8,7 +8,7 @@ from typing import Any
 from sequencing.core import limits
 from sequencing.core.errors import Fault, Refused
 from sequencing.files import values
-from sequencing.files.flight_table import check_count
+from sequencing.files.flight_table import too_many
 from sequencing.files.reading import Context, Reading
 from sequencing.files.sheets import Sheet, filled_rows
 from sequencing.runway.flights import DEPARTURE, FIELDS, FlightData, airline_code, operator_of
@@ -86,7 +86,8 @@ def moment_in(problem: Problem, context: Context, seconds: int) -> datetime:
 
 
 def flights_of(problem: Problem, context: Context) -> Reading:
-    check_count(len(problem.flights))
+    if len(problem.flights) > limits.FLIGHTS:
+        raise Refused(too_many(len(problem.flights)), "file")
     _refuse_what_is_lost(problem)
     reading = Reading(problem=problem, given=set(FIELDS) - set(STATE_FIELDS), context=context)
     reading.warnings.append(

@@ -1,6 +1,7 @@
 """Choosing each row's best-known time, and placing its times on the calendar."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
@@ -43,7 +44,7 @@ class TimeColumns:
         self.layout, self.context, self.mapping, self.reading = layout, context, mapping, reading
         self.departure_dates = departure_dates  # whether an arrival's date is that on which it left
         self.further = [name for name in FURTHER_TIMES if name in layout]
-        self.no_slots: list[Line] = []
+        self.zeros: dict[int, list[str]] = defaultdict(list)  # by column: the flights with 0000 for none
         self.zoneless = False
 
     def read(self, lines: list[Line], wanted_day: date | None) -> None:
@@ -107,6 +108,10 @@ class TimeColumns:
             self._missing(line)
         if main is None or len(line.faults) > before:
             return None
+        name, due = next(iter(found)), found.get("scheduled")
+        if due and found[name][:2] == (None, 0) and 3 * HOUR < (due.seconds or 0) < 21 * HOUR:
+            self.zeros[main].append(line.callsign)
+            found[name], places[name] = due, places["scheduled"]
         row = RowTimes(line, found, places, listed)
         if "date" in layout and not row.day and not row.main.day_of_month:
             self._fault(line, "the date is missing", layout.places["date"][0])
@@ -167,8 +172,8 @@ class TimeColumns:
             for name, value in found.items():
                 if name == "scheduled" and value is not main:
                     line.moments |= self._scheduled(value, moment)
-                elif name == "ctot" and self._is_placeholder(value, moment):
-                    self.no_slots.append(line)
+                elif name in ("ctot", "gone_at") and self._is_placeholder(value, moment):
+                    self.zeros[row.places[name]].append(line.callsign)
                 elif name != main_name:
                     line.moments[name] = days.near(value, zone, (moment, moment))
         except ValueError as error:
@@ -186,16 +191,18 @@ class TimeColumns:
             return {}
 
     def _is_placeholder(self, value: Written, main: datetime) -> bool:
-        """Whether a CTOT of 0000 stands for none, as it does unless the flight is due around midnight."""
+        """Whether 0000 stands for none, as it does unless the flight is due around midnight."""
         if value.day or value.seconds != 0:
             return False
         local = main.astimezone(value.zone or self.context.zone)
         return timedelta(minutes=15) < timedelta(hours=local.hour, minutes=local.minute) < timedelta(hours=21)
 
     def _point_out_zeros(self, rows: list[RowTimes]) -> None:
-        if self.no_slots:
-            names = a_few([line.callsign for line in self.no_slots])
-            self.reading.warnings.append(f"A CTOT of 0000 on a daytime flight is read as none: {names}.")
+        for place, names in self.zeros.items():
+            heading = quoted(self.layout.header[place])
+            self.reading.warnings.append(
+                f"In {heading}, 0000 on a daytime flight is read as none: {a_few(names)}."
+            )
         small = [row for row in rows if row.main.seconds == 0 or row.main.short]
         others = [(row.main.seconds or 0) % DAY for row in rows if row.main.seconds and not row.main.short]
         if small and len(others) > len(small) and all(3 * HOUR < clock < 22 * HOUR for clock in others):

@@ -463,3 +463,12 @@ def test_one_time_column_for_both_movements():
     content = lines("Flight,Type,A/D,STD", *rows)
     assert list(asked(read(content, profile="milan"))) == ["columns"]
     assert times(read(content, profile="milan", columns={"STD": "scheduled"})) == ["02 05:00", "02 06:10"]
+
+
+def test_zeros_for_no_estimate_and_no_take_off():
+    reading = read(
+        lines("Flight,Type,STD,ETD,ATOT", "LH1,A320,1400,0000,0000", "LH2,A320,2340,0000,"),
+        day_starts="04:00",
+    )
+    assert (times(reading, "tobt"), times(reading, "gone_at")) == (["02 14:00", "03 00:00"], [None, None])
+    assert "In “ETD”, 0000 on a daytime flight is read as none: LH1." in reading.warnings
