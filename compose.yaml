@@ -9,6 +9,9 @@ x-runwayseq: &runwayseq
     REDIS_URL: redis://redis:6379/0
     RUNWAYSEQ_HOSTS: ${RUNWAYSEQ_HOSTS:-}
     RUNWAYSEQ_HTTPS: ${RUNWAYSEQ_HTTPS:-0}
+    RUNWAYSEQ_KEEP_RUNS_DAYS: ${RUNWAYSEQ_KEEP_RUNS_DAYS:-}
+    EMAIL_URL: ${EMAIL_URL:-}
+    RUNWAYSEQ_MAIL_FROM: ${RUNWAYSEQ_MAIL_FROM:-}
     # Only this host can reach the port, and its proxy arrives from an address that Docker chooses.
     RUNWAYSEQ_TRUSTED_PROXY: "*"
   depends_on:

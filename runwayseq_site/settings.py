@@ -35,6 +35,7 @@ DEFAULT_FROM_EMAIL = (
 )
 CELERY_APP = "runwayseq_site.celery.app"
 SERVER_PROCESSES = environment.number("RUNWAYSEQ_PROCESSES", 0, most=64)
+SILENT_CLIENT_SECONDS = 120  # Longer than a proxy keeps its own end of a connection.
 WORKER_SILENCE_SECONDS = environment.number("RUNWAYSEQ_WORKER_SILENCE_SECONDS", 10, least=2, most=3600)
 KEEP_RUNS_DAYS = environment.number("RUNWAYSEQ_KEEP_RUNS_DAYS", 0, most=36_500)
 # For each user, in a minute.

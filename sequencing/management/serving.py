@@ -11,6 +11,7 @@ import uvicorn
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.urls import get_resolver
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 import solver
 from sequencing.core.memory import spare_loaded_code
@@ -20,6 +21,8 @@ from sequencing.queues import local
 from sequencing.web.gateway import Gateway
 
 BACKLOG = 2048
+# Few, or one process would take a whole burst of connections, and keep them for hours.
+ACCEPTED_AT_ONCE = 2
 OPEN_FILES = 10_240
 # Each process may open a dozen connections to the database.
 MOST_BY_DEFAULT = 4
@@ -46,9 +49,30 @@ def site() -> WSGIHandler:
     return WSGIHandler()
 
 
+class _Http(H11Protocol):
+    """The parser that limits a request's head. Left alone, it waits for ever for one that never ends."""
+
+    def connection_made(self, transport: Any) -> None:
+        super().connection_made(transport)
+        self._limit_silence()
+
+    def data_received(self, data: bytes) -> None:
+        super().data_received(data)
+        self._limit_silence()
+
+    def _limit_silence(self) -> None:
+        if self.timeout_keep_alive_task is None and (self.cycle is None or self.cycle.response_complete):
+            self.timeout_keep_alive_task = self.loop.call_later(self.timeout_keep_alive, self.transport.close)
+
+
 class _Server(uvicorn.Server):
     def capture_signals(self) -> Any:
         return nullcontext()
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        for listener in sockets or ():
+            listener.listen(BACKLOG)  # Asyncio has one number for both.
 
     async def on_tick(self, counter: int) -> bool:
         if supervisor.stopping.is_set():
@@ -66,17 +90,17 @@ def answer(listener: socket.socket, wires: local.Wires) -> None:
     config = uvicorn.Config(
         Gateway(site()),
         interface="asgi3",
-        http="h11",  # The parser that limits the size of a request's head.
+        http=_Http,
         h11_max_incomplete_event_size=2**18,
         ws="none",
         lifespan="off",
         workers=1,
-        backlog=BACKLOG,
+        backlog=ACCEPTED_AT_ONCE,
         proxy_headers=False,
         server_header=False,
         access_log=False,
         log_config=None,
-        timeout_keep_alive=120,  # Longer than a proxy keeps its own end.
+        timeout_keep_alive=settings.SILENT_CLIENT_SECONDS,
         timeout_graceful_shutdown=supervisor.STOP_WITHIN_SECONDS - 2,
     )
     spare_loaded_code()

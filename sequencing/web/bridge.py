@@ -10,14 +10,13 @@ from dataclasses import dataclass
 from typing import IO, Any
 from urllib.parse import unquote_to_bytes
 
+from django.conf import settings
 from django.http import HttpResponse
 
 Message = dict[str, Any]
 Receive = Callable[[], Awaitable[Message]]
 Send = Callable[[Message], Awaitable[None]]
 Application = Callable[[dict[str, Any], Any], Any]
-
-SILENT_CLIENT_SECONDS = 120
 
 
 @dataclass
@@ -74,7 +73,7 @@ async def read_body(environ: dict[str, Any], receive: Receive, body: IO[bytes], 
     more = True
     while more and body.tell() <= most:
         try:
-            async with asyncio.timeout(SILENT_CLIENT_SECONDS):
+            async with asyncio.timeout(settings.SILENT_CLIENT_SECONDS):
                 message = await receive()
         except TimeoutError:
             return False

@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 BODY_IN_MEMORY = 2**19
 # A request that has worked for this long lets the next one start beside it.
-SLOW_SECONDS = 0.1
+SLOW_SECONDS = 0.25
 
 
 class Line:
@@ -35,10 +35,12 @@ class Line:
     """
 
     def __init__(self, name: str, at_once: int, threads: int) -> None:
-        self._turns = asyncio.Semaphore(at_once)
+        self._turns = asyncio.Semaphore(at_once) if at_once < threads else None
         self._threads = ThreadPoolExecutor(threads, name)
 
     async def run(self, work: Callable[[], T]) -> T:
+        if self._turns is None:  # The threads then go from one to the next without asking the event loop.
+            return await asyncio.wrap_future(self._threads.submit(work))
         async with self._turns:
             result = asyncio.wrap_future(self._threads.submit(work))
             await asyncio.wait([result], timeout=SLOW_SECONDS)
@@ -52,7 +54,7 @@ class Gateway:
         # Hundreds of boards wake together, and then all ask again. Nobody else should queue behind them.
         self._woken = Line("woken", at_once=1, threads=1)
         self._boards = Line("board", at_once=1, threads=1)
-        self._probes = Line("probe", at_once=1, threads=2)
+        self._probes = Line("probe", at_once=2, threads=2)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         environ = bridge.environ_of(scope)

@@ -86,6 +86,18 @@ def test_hundreds_of_boards_wait_without_threads_and_all_hear_of_a_change(start_
     assert "Traceback" not in site.log.read_text()
 
 
+def test_a_silent_client_is_dropped_and_one_that_waits_is_not(start_site):
+    site = start_site(**WAITING)
+    key = site.admin("POST", "scenarios/", {"name": "a"})["id"]
+    board = ask(site, f"/later/{key}/?after=0&wait=3")
+    upload = ask(site, "/api/v1/scenarios/", "POST", **{"Content-Length": "9"})
+    mute, halting = (socket.create_connection(("127.0.0.1", site.port), timeout=30) for _ in range(2))
+    with mute, halting:
+        halting.sendall(b"GET / HT")
+        assert (mute.recv(1), halting.recv(1)) == (b"", b"")
+    assert (answer(upload)[0], answer(board)[0]) == (408, 200)
+
+
 def test_many_wait_for_a_run_and_a_post_that_waits_is_made_once(site):
     case = Case(site, slow=True, time_limit=300)
     secret = "a" * 32
