@@ -6,6 +6,7 @@ from django.db import connection
 
 from sequencing.demo.loading import shut_morning
 from sequencing.models import Airline, Profile
+from sequencing.runway.live import planning
 from tests.support import ROOT, scenario_from
 
 SMALL = """callsign,aircraft_type,route,ready
@@ -79,3 +80,9 @@ def morning(db):
 @pytest.fixture
 def small(db):
     return scenario_from(SMALL)
+
+
+@pytest.fixture(autouse=True)
+def no_failed_live_plan(monkeypatch):
+    """A live day carries on after a solve that raises, which would hide the fault from a test."""
+    monkeypatch.setattr(planning.log, "error", lambda words, *values: pytest.fail(words % values))

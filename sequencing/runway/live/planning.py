@@ -20,7 +20,9 @@ from sequencing.runway.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
 
-PLAN_SECONDS = 0.6
+# A live plan needs no proof, and nearly all of a longer solve would go on that.
+PLAN_SECONDS = 0.3
+FIRST_PLAN_TIMES = 2
 ALWAYS = 2**62
 
 
@@ -72,7 +74,7 @@ def replan(
 
     A day's first plan is made as if nothing had begun: flights whose time is past have left as planned.
     """
-    deadline = monotonic() + (seconds or 0)
+    deadline = monotonic() + (seconds or 0) * (1 if day.told else FIRST_PLAN_TIMES)
     if not day.told:
         now = min([now, *(entry.tobt - rules.steady - 1 for entry in snapshot.flights)])
     told = day.told

@@ -42,7 +42,13 @@ class Case:
     @property
     def overtaken(self) -> bool:
         """Whether its own news rules its last time out."""
-        return bool(self.news) and (self.old is None or self.release > self.old.time)
+        return bool(self.news) and (self.old is None or self.lateness > 0)
+
+    @property
+    def lateness(self) -> float:
+        """By how much it now starts after its last time, on its last runway."""
+        start = self.starts[self.old.runway] if self.old and self.old.runway >= 0 else None
+        return float("inf") if start is None or self.old is None else start - self.old.time
 
     @property
     def limit(self) -> int | None:
@@ -174,7 +180,7 @@ class Repair:
         """A short push runs down the queue, and so does any push to flights that are already in it."""
         assert case.old is not None
         time = case.old.time
-        if case.overtaken and not ("off_at" in case.news and case.release <= time + GRACE):
+        if case.overtaken and not ("off_at" in case.news and case.lateness <= GRACE):
             return
         if case.news and case.limit is not None and case.limit < time:
             return
