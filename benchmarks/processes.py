@@ -220,6 +220,19 @@ class Site:
     def health(self) -> dict[str, Any]:
         return requests.get(f"{self.url}/healthz", timeout=20).json()
 
+    def post_file(self, user: str, path: str, content: bytes) -> None:
+        """As a page's form would."""
+        token = "x" * 32
+        reply = requests.post(
+            f"{self.url}/{path}",
+            {"csrfmiddlewaretoken": token},
+            files={"file": ("file.csv", content)},
+            cookies={"sessionid": self.sessions[user], "csrftoken": token},
+            allow_redirects=False,
+        )
+        if reply.status_code != 302:
+            raise RuntimeError(f"{path}: {reply.status_code}")
+
     def users(self, **users: str) -> dict[str, Client]:
         """Create users: name=airline code, or name="" for an admin."""
         made = json.loads(self.run("shell", "-v0", "-c", MAKE_USERS.format(password=PASSWORD, users=users)))

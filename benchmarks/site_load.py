@@ -39,7 +39,7 @@ KINDS = ("read", "preview", "save")
 # Playwright's own waiting soon looks only every half second.
 UNTIL_DRAWN = """async () => {
   const until = Date.now() + 30000;
-  while (!document.querySelector(".moves svg")) {
+  while (!document.querySelector("[data-preview] .moves")) {
     if (Date.now() > until) throw new Error("No preview was drawn");
     await new Promise(requestAnimationFrame);
   }
@@ -268,6 +268,7 @@ def click_to_picture(site: Site, path: str) -> str:
 
         def once(points: int) -> float:
             page.goto(f"{site.url}/{path}priorities/UAL/")
+            page.get_by_label("Exact points and curves").check()
             page.get_by_label("UAL1498 points").fill("25")
             page.get_by_label("UAL746 points").fill(str(points))
             return seconds_of(preview)

@@ -154,7 +154,10 @@ def grant(budget: Budget, points: int, reason: str, user: User) -> Budget:
                 f"At most {budget.budget - least:,} points can go: the flights need {least:,}.", "points"
             )
         before = {"budget": budget.budget}
-        budget.granted = budget.budget + points - _earned(budget, flights)
+        # Where points that are spent hold the budget above its due, a grant pays those off first.
+        earned = _earned(budget, flights)
+        due = max(earned + budget.granted, sum(flight.points_range(scenario).least for flight in flights))
+        budget.granted = due + points - earned
         budget.save(update_fields=["granted"])
         budget.events.create(kind=BudgetEvent.Kind.GRANT, user=user.username, reason=reason, granted=points)
         rebalance(scenario, "the airport lowered your budget", [budget.airline_id])

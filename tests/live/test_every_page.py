@@ -39,6 +39,14 @@ def test_every_page(site, visit, window):
     api.ended(api("POST", front + "trade-off/"))
     profile = api("POST", "profiles/milan/copy/")["slug"]
 
+    day = api.scenario(traffic.MORNING)
+    api("PATCH", day, {"clock": "rehearsal", "now": "2013-04-15T06:20:00Z"})
+    api("POST", day + "closures/", traffic.CLOSURE)
+    late = api("GET", day + "flights/?callsign=UAL669")["results"][0]["id"]
+    asked = site.ual("POST", day + "exceptions/", {"flight": late, "by": "07:05", "reason": "Crew hours"})[
+        "id"
+    ]
+
     def check(page, url=None, wait_for="main"):
         if url is not None:
             page.goto(f"/{url}")
@@ -84,6 +92,19 @@ def test_every_page(site, visit, window):
         *(front, front + "trade-off/", "scenarios/new/empty/", "scenarios/new/"),
     ]:
         check(page, url)
+    for url in (
+        "days/",
+        *(day + tail for tail in ("", "report/", "script/", f"exceptions/{asked}/", "board/")),
+    ):
+        check(page, url)
+    page.get_by_role("button", name="Disruption").click()
+    check(page, wait_for=".answer")
+    page.keyboard.press("Escape")
+    page.get_by_text("More", exact=True).click()
+    page.get_by_role("button", name="Wall screen").click()
+    page.get_by_role("button", name="Make a link").click()
+    check(stranger, page.locator(".secret").inner_text().removeprefix(f"{site.url}/"))
+    page.goto("/scenarios/new/")
     odd = b"callsign,type,ready,movement\nA1,A320,0600,D\nA2,ZZZZ,04/05/2026 06:00,S\n"
     page.set_input_files("[type=file]", {"name": "odd.csv", "mimeType": "text/csv", "buffer": odd})
     page.get_by_role("button", name="Upload and check").click()
@@ -96,4 +117,8 @@ def test_every_page(site, visit, window):
     check(page, wait_for="[data-apply]")
     page.get_by_role("button", name="Use these").click()
     check(page, wait_for=".moves")
+    check(page, path + "airlines/UAL/")
+    check(page, day + "airlines/UAL/")
+    page.get_by_role("button", name="UAL669: go earlier").click()
+    check(page, wait_for=".answer")
     assert not faults, "\n".join(map(str, faults))

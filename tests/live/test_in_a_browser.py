@@ -67,7 +67,8 @@ def test_an_airline_raises_a_flight_and_sees_what_it_bought(site, visit, shut):
     path, worst = shut
     name, staff = worst["callsign"], visit(site, "ual", allow="status of 400")
     expect(staff.locator("tbody tr").first).to_contain_text(name)
-    follow(staff, "Set priorities")
+    follow(staff, "Open your flights")
+    follow(staff, "Standing priorities")
     row = staff.locator("tr", has_text=name)
     row.get_by_role("button", name="Top").click()
     expect(staff.locator("#balance")).to_have_text("300 points over budget")
@@ -83,6 +84,8 @@ def test_an_airline_raises_a_flight_and_sees_what_it_bought(site, visit, shut):
     expect(staff.get_by_label(f"{name} points")).to_have_value("400")  # The draft outlives the page.
     press(staff, "Save")
     expect(staff.get_by_text("Your priorities are saved")).to_be_visible()
+    follow(staff, "Standing priorities")
+    staff.get_by_label("Exact points and curves").check()
     staff.get_by_label(f"{name} curve").select_option("Steepest")
 
     admin = visit(site, "admin")
@@ -110,6 +113,8 @@ def test_an_airline_raises_a_flight_and_sees_what_it_bought(site, visit, shut):
 def test_priorities_can_be_set_by_keyboard_alone(site, visit, shut):
     path, worst = shut
     page = visit(site, "ual")
+    page.goto(f"/{path}priorities/UAL/")
+    page.get_by_label("Exact points and curves").press("Space")
 
     def tab_to(name, key="Tab"):
         focused = "e => (e = document.activeElement).ariaLabel ?? e.textContent.trim()"
@@ -171,6 +176,7 @@ def test_unsaved_edits_outlive_a_colleagues_save(site, visit, shut):
     page = visit(site, "ual")
     page.goto(f"/{path}priorities/UAL/")
     points, warning = page.get_by_label("UAL311 points"), page.get_by_text("have changed since you began")
+    page.get_by_label("Exact points and curves").check()
     points.fill("60")
     site.ual("PUT", path + "priorities/UAL/", {"version": 0, "flights": []})
     page.reload()

@@ -13,7 +13,9 @@ from tests.support import api, budget_of, finish, load, pages, points_of, save, 
 
 
 def publish(scenario):
-    return runs.publish(solved(scenario), None)
+    run = runs.publish(solved(scenario), None)
+    scenario.refresh_from_db()
+    return run
 
 
 def times(scenario, run):
@@ -81,23 +83,25 @@ def test_what_is_quoted_is_what_the_next_run_does_and_it_can_be_withdrawn(fair, 
 
 
 def test_a_flight_can_be_spared_and_the_price_capped(fair, ual):
-    full = ask(fair, ual, "UAL669").json()
+    names = fair.flights.filter(airline__code="UAL").values_list("callsign", flat=True)
+    name = next(name for name in names if (ask(fair, ual, name).json()["instead"] or {}).get("price_seconds"))
+    full = ask(fair, ual, name).json()
     payer = max(full["moves"], key=lambda move: seconds(move["after"]) - seconds(move["before"]))["callsign"]
-    spared = ask(fair, ual, "UAL669", spare=[payer]).json()
+    spared = ask(fair, ual, name, spare=[payer]).json()
     assert all(
         seconds(move["after"]) < seconds(move["before"])
         for move in spared["moves"]
         if move["callsign"] == payer
     )
-    capped = ask(fair, ual, "UAL669", most_minutes=full["price_seconds"] // 120).json()
+    capped = ask(fair, ual, name, most_minutes=full["price_seconds"] / 120).json()
     assert 0 < paid(capped) <= full["price_seconds"] // 2
     assert full["moves"][0]["after"] < capped["moves"][0]["after"] < capped["moves"][0]["before"]
-    step = ask(fair, ual, "UAL669", "off_by", by=full["instead"]["by"]).json()
+    step = ask(fair, ual, name, "off_by", by=full["instead"]["by"]).json()
     assert (step["moves"][0]["after"] <= full["instead"]["by"], paid(step)) == (
         True,
         full["instead"]["price_seconds"],
     )
-    refused = ask(fair, ual, "UAL669", "off_by", by=full["moves"][0]["after"], most_minutes=1).json()
+    refused = ask(fair, ual, name, "off_by", by=full["moves"][0]["after"], most_minutes=1).json()
     assert (refused["possible"], "over your cap" in refused["reason"]) == (False, True)
 
 
