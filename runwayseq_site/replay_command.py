@@ -11,7 +11,7 @@ from typing import Any
 
 import solver
 from runwayseq_site.flight_files import FlightFile, add_file_flags, read_flight_file
-from runwayseq_site.solve_command import _one_line, _printable
+from runwayseq_site.solve_command import one_line, printable
 from sequencing.core import limits
 from sequencing.core.errors import Refused
 from sequencing.files.updates import read_updates
@@ -79,7 +79,7 @@ def main(arguments: list[str]) -> int:
             *(list(file.flights), context.types, rules, options.alpha, context.taxi_minutes),
         ).play(updates)
     except (Refused, solver.ProblemError, OSError) as error:
-        print(f"runwayseq: {path}: {_one_line(error)}", file=sys.stderr)
+        print(f"runwayseq: {path}: {one_line(error)}", file=sys.stderr)
         return 2
     print(json.dumps(_record(day, file)) if options.json else _report(day, len(updates)))
     return 0
@@ -123,10 +123,10 @@ def _report(day: Replay, updates: int) -> str:
         "Slots kept": f"{figures['slots_kept']} of {figures['slots']}",
         "TSAT changes a flight": f"{changes:.2f} once steady; {figures['put_back']} put back",
     }
-    lines = [_printable(day.empty.name), "", *(f"{name:<23}{text}" for name, text in facts.items()), ""]
+    lines = [printable(day.empty.name), "", *(f"{name:<23}{text}" for name, text in facts.items()), ""]
     lines.append(f"{'airline':<10}{'flights':>8}{'delay min':>11}{'worst min':>11}{'TOBTs kept':>12}")
     lines += [
-        f"{_printable(code):<10}{line['flights']:>8}{line['delay'] / 60:>11,.0f}"
+        f"{printable(code):<10}{line['flights']:>8}{line['delay'] / 60:>11,.0f}"
         f"{line['worst_delay'] / 60:>11.0f}{line['tobts_kept'] / line['flights']:>12.0%}"
         for code, line in figures["airlines"].items()
     ]

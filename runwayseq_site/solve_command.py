@@ -46,7 +46,7 @@ def main(arguments: list[str]) -> int:
         try:
             problem, show_time = load(path, options)
         except (Refused, solver.ProblemError, OSError) as error:
-            print(f"runwayseq: {path}: {_one_line(error)}", file=sys.stderr)
+            print(f"runwayseq: {path}: {one_line(error)}", file=sys.stderr)
             status = 2
             continue
         result = solver.solve(
@@ -84,26 +84,26 @@ def load(path: Path, options: argparse.Namespace) -> tuple[solver.Problem, Calla
     return neutral_problem(Snapshot(file.context.separations, waiting, gone, name=path.stem)), show_time
 
 
-def _one_line(error: Exception) -> str:
+def one_line(error: Exception) -> str:
     return " ".join((error.strerror or str(error) if isinstance(error, OSError) else str(error)).split())
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in text)
 
 
 def _table(result: solver.Result, show_time: Callable[[int], str]) -> str:
-    name = _printable(result.name)
+    name = printable(result.name)
     if result.cost is None:
-        return f"{name}: {result.status}: {_printable(result.reason or '')}"
+        return f"{name}: {result.status}: {printable(result.reason or '')}"
     width = max([6, *(len(step.id) for step in result.sequence)])
     lines = [f"{'#':>5}  {'flight':<{width}}  {'time':>10}  {'delay s':>8}  {'cost':>10}"]
     several = len(result.runway_names) > 1
     lines[0] += "  runway" * several
     lines += [
-        f"{place:>5}  {_printable(step.id) or step.index:<{width}}  {show_time(step.time):>10}  "
+        f"{place:>5}  {printable(step.id) or step.index:<{width}}  {show_time(step.time):>10}  "
         f"{step.delay:>8}  {step.cost:>10.2f}"
-        + (f"  {_printable(result.runway_names[result.runways[place - 1]])}" if several else "")
+        + (f"  {printable(result.runway_names[result.runways[place - 1]])}" if several else "")
         for place, step in enumerate(result.sequence, 1)
     ]
     if result.front:

@@ -3,8 +3,6 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from django.utils import timezone
-
 from sequencing.core import limits
 from sequencing.core.errors import Fault, Refused, a_few
 from sequencing.files.aircraft_cells import TYPE_QUESTION
@@ -18,7 +16,7 @@ from sequencing.runway.flights import FIELDS, FlightData
 from sequencing.runway.separation import NoRule
 from sequencing.services import answers, audit, budgets, rules, scenarios
 from sequencing.services.locking import locked
-from sequencing.services.matching import matches, merged
+from sequencing.services.matching import left_at, matches, merged
 from sequencing.services.storing import (
     BATCH,
     PRIORITY_FIELDS,
@@ -77,7 +75,8 @@ def _context(scenario: Scenario) -> Context:
         scenario.taxi_minutes,
         selectors.span(scenario) if scenario.pk else None,
         airlines=frozenset(Airline.objects.values_list("code", flat=True)),
-        now=timezone.now(),
+        runways=tuple(scenario.runways.names),
+        now=scenario.now,
     )
 
 
@@ -92,11 +91,12 @@ def examine(scenario: Scenario, reading: Reading) -> Changes:
         reading, flights=[*reading.flights], faults=[*reading.faults], questions={**reading.questions}
     )
     stored = list(scenario.flights.select_related("airline")) if scenario.pk and not reading.faults else []
-    changes = Changes(reading, matches(reading, stored))
+    left = left_at(scenario, stored)
+    changes = Changes(reading, matches(reading, stored, left))
     for place, row in enumerate(reading.flights):
         if flight := changes.kept.get(place):
             before = flight.data()
-            after = reading.flights[place] = merged(before, row, reading, scenario.taxi_minutes)
+            after = reading.flights[place] = merged(flight, row, reading, scenario.taxi_minutes)
             if after != before:
                 changes.changed.append((before, after))
         else:
@@ -105,7 +105,7 @@ def examine(scenario: Scenario, reading: Reading) -> Changes:
     missing = [flight for flight in stored if flight.pk not in kept]
     # Newer lists drop the flights that have left, but those still hold back their followers.
     changes.removed = [
-        flight for flight in missing if reading.problem or not (flight.gone_at or _spared(flight, reading))
+        flight for flight in missing if reading.problem or not (flight.pk in left or _spared(flight, reading))
     ]
     if len(reading.flights) + len(missing) - len(changes.removed) > limits.FLIGHTS:
         reading.faults.append(
@@ -188,6 +188,7 @@ def _store(scenario: Scenario, changes: Changes) -> bool:
     """Returns whether anything changed."""
     airlines = airlines_by_code(data.airline for data in changes.reading.flights)
     _name_airlines(airlines, changes.reading.airline_names)
+    _retire(scenario, changes)
     edited = {id(after) for _, after in changes.changed}
     new, updated = [], []
     for place, data in enumerate(changes.reading.flights):
@@ -196,11 +197,25 @@ def _store(scenario: Scenario, changes: Changes) -> bool:
             new.append(new_flight(scenario, place, data, airlines[data.airline]))
         elif flight.position != place or id(data) in edited:
             flight.position = place
+            if (data.tobt or data.ready) != (flight.tobt or flight.ready):
+                flight.tobt_by, flight.tobt_at, flight.waits_from = "", None, None
             updated.append(fill(flight, data, airlines[data.airline]))
     Flight.objects.filter(pk__in=[flight.pk for flight in changes.removed]).delete()
-    store_flights(updated, [*FIELDS, *PRIORITY_FIELDS, "position", "frozen"])
+    store_flights(
+        updated, [*FIELDS, *PRIORITY_FIELDS, "position", "frozen", "tobt_by", "tobt_at", "waits_from"]
+    )
     Flight.objects.bulk_create(new, BATCH)
     return bool(new or updated or changes.removed)
+
+
+def _retire(scenario: Scenario, changes: Changes) -> None:
+    """Points that removed and cancelled flights have used stay spent."""
+    rows = changes.reading.flights
+    if changes.removed:
+        budgets.retire(scenario, changes.removed, flown_before=min(data.ready for data in rows))
+    if cancelled := [one for place, one in changes.kept.items() if rows[place].cancelled > one.cancelled]:
+        budgets.retire(scenario, cancelled)
+        scenario.trades.filter(flight__in=cancelled).delete()
 
 
 def _adopt_rules(scenario: Scenario, reading: Reading) -> None:

@@ -3,13 +3,14 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from dataclasses import replace
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from operator import attrgetter
 
 from sequencing.files.reading import Reading
-from sequencing.models import Flight
+from sequencing.models import Flight, Scenario
 from sequencing.runway.airlines import flight_key
 from sequencing.runway.flights import ARRIVAL, FIELDS, FlightData, taxi_time
+from sequencing.services.sayings import under_a_list
 
 # Rows further than this from a flight, by both its expected and its scheduled time, are other flights.
 SAME_FLIGHT = timedelta(hours=8)
@@ -19,7 +20,17 @@ NEIGHBOURS = 30
 _TYPE = ("aircraft_type", "wake", "type_assumed")
 
 
-def matches(reading: Reading, stored: list[Flight]) -> dict[int, Flight]:
+def left_at(scenario: Scenario, stored: list[Flight]) -> dict[int, datetime]:
+    """By id: when each flight that has left did so. On a live day, a TSAT that has passed counts."""
+    left = {}
+    if stored and scenario.live:
+        passed = scenario.allocations.filter(tsat__lt=scenario.now.timestamp()).values_list("flight", "tsat")
+        left = {key: datetime.fromtimestamp(tsat or 0, UTC) for key, tsat in passed}
+        left |= {flight.pk: flight.off_at for flight in stored if flight.off_at}
+    return left | {flight.pk: flight.gone_at for flight in stored if flight.gone_at}
+
+
+def matches(reading: Reading, stored: list[Flight], left: dict[int, datetime]) -> dict[int, Flight]:
     """By place in the file: the stored flight of the same airline and callsign that is nearest in time."""
 
     def identity(flight: Flight | FlightData, airline: str) -> tuple[str, ...]:
@@ -38,7 +49,7 @@ def matches(reading: Reading, stored: list[Flight]) -> dict[int, Flight]:
         row = rows[place]
         group = groups.get(name := identity(row, row.airline), [])
         for flight in _around(group, row, counts[name, row.ready]):
-            if (apart := _apart(row, flight)) <= SAME_FLIGHT:
+            if (apart := _apart(row, flight, left.get(flight.pk))) <= SAME_FLIGHT:
                 pairs.append((flight.airline.code != row.airline, apart, place, flight.pk, flight))
         counts[name, row.ready] += 1
     found, taken = {}, set()
@@ -57,17 +68,23 @@ def _around(group: list[Flight], row: FlightData, twins_before: int) -> list[Fli
     return group[max(middle - NEIGHBOURS, first) : min(middle + NEIGHBOURS, last)]
 
 
-def _apart(row: FlightData, flight: Flight) -> timedelta:
+def _apart(row: FlightData, flight: Flight, left: datetime | None) -> timedelta:
     if row.scheduled and row.scheduled == flight.scheduled:
         return timedelta()
-    if flight.gone_at and row.ready > max(flight.gone_at, flight.ready) + AFTER_GOING:
+    if left and row.ready > max(left, flight.ready) + AFTER_GOING:
         return timedelta.max
     ours, theirs = (row.ready, row.scheduled), (flight.ready, flight.scheduled)
     return min(abs(one - other) for one, other in zip(ours, theirs, strict=True) if one and other)
 
 
-def merged(old: FlightData, row: FlightData, reading: Reading, default_taxi: float) -> FlightData:
-    """The stored flight with the row's news. A column that the file lacks changes nothing."""
+def merged(flight: Flight, row: FlightData, reading: Reading, default_taxi: float) -> FlightData:
+    """The stored flight with the row's news, which never overwrites what has been said since."""
+    new = under_a_list(flight, _overlaid(flight.data(), row, reading, default_taxi))
+    return replace(new, ready=new.tobt + taxi_time(new.taxi_minutes, default_taxi)) if new.tobt else new
+
+
+def _overlaid(old: FlightData, row: FlightData, reading: Reading, default_taxi: float) -> FlightData:
+    """A column that the file lacks changes nothing."""
     said = reading.given | {"callsign", "ready", "tobt"}
     said |= {"ctot", "slot_start", "slot_end"} if row.ctot or row.slot_start else set()
     said |= {"taxi_minutes"} if row.tobt and "ready" in reading.given else set()

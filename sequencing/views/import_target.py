@@ -116,7 +116,8 @@ class Target:
 
     def save(self) -> Scenario:
         if self.form:
-            return scenarios.create(self.form.cleaned_data)
+            defaults = scenarios.FAIR_DEFAULTS if isinstance(self.source, list) else {}
+            return scenarios.create({**defaults, **self.form.cleaned_data})
         if self.new_profile:
             return scenarios.update(Scenario.objects.get(pk=self.scenario.pk), {"profile": self.new_profile})
         return self.scenario

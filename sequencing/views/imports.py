@@ -53,7 +53,7 @@ def create_empty(request: Request) -> HttpResponse:
     form = ScenarioForm(posted(request), initial={"date": timezone.now().date()})
     if form.is_valid():
         with faults_on(form):
-            return redirect("flights", scenarios.create(form.cleaned_data).pk)
+            return redirect("flights", scenarios.create({**scenarios.FAIR_DEFAULTS, **form.cleaned_data}).pk)
     return render(request, "imports/empty.html", {"form": form})
 
 

@@ -14,11 +14,13 @@ from benchmarks import traffic
 from sequencing.core.errors import Refused
 from sequencing.files.reader import open_file
 from sequencing.files.reading import Mapping
-from sequencing.models import Airline, AuditEntry, Flight, Profile, Scenario
+from sequencing.models import Airline, Allocation, AuditEntry, Flight, Profile, Scenario
+from sequencing.models.wishes import KINDS
+from sequencing.runway.layout import Layout, Runway
 from sequencing.services import flights, imports, scenarios
 from sequencing.views.mapping import ANSWERS
 from tests.conftest import SMALL
-from tests.support import api, load, pages, points_of, save, scenario_from, shared, solved
+from tests.support import api, budget_of, load, pages, points_of, save, scenario_from, shared, solved
 
 
 def test_nothing_is_stored_unless_all_is(small):
@@ -365,3 +367,64 @@ def test_no_answer_breaks_the_page(admin, answer):
 def test_what_a_scenario_would_lose_of_a_problem_file_is_refused_by_name(small, extra, name):
     with pytest.raises(Refused, match=f"cannot take the problem's {name}"):
         load(small, json.dumps({"separation": [[60]], "flights": [{"class": 0, "ready": 0}], **extra}))
+
+
+def test_an_older_list_does_not_overwrite_what_was_said_since(db):
+    rows = "callsign,type,tobt,taxi\nUAL1,A320,2026-03-02 {},{}"
+    scenario = scenario_from(rows.format("06:00", 10))
+    said = flight(scenario, "UAL1").tobt + timedelta(minutes=30)
+    flights.update(flight(scenario, "UAL1"), {"tobt": said, "aircraft_type": "B77W"})
+    load(scenario, rows.format("06:00", 15))
+    kept = flight(scenario, "UAL1")
+    assert (kept.tobt, kept.ready.minute, kept.aircraft_type, kept.tobt_by) == (
+        said,
+        45,
+        "B77W",
+        "the airport",
+    )
+    load(scenario, rows.format("06:40", 15))
+    moved = flight(scenario, "UAL1")
+    assert (moved.tobt.minute, moved.tobt_by, moved.tobt_at) == (40, "", None)
+
+
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_points_that_have_had_their_effect_stay_spent_when_a_list_drops_the_flight(small, ual, cancelled):
+    save(small, "UAL", ual, {"UAL2": 150, "UAL3": 50})
+    solved(small)
+    rows = "callsign,ready,status\nUAL3,2026-03-02 06:20,"
+    if cancelled:
+        flights.pin(flight(small, "UAL2"))
+        small.trades.create(flight=flight(small, "UAL2"), kind=KINDS[0], by=0, price=0)
+        rows += "\nUAL2,2026-03-02 06:00,CNX"
+    load(small, rows)
+    assert (budget_of(small, "UAL").forfeited, small.trades.count()) == (50, 0)
+
+
+def test_on_a_live_day_a_flight_that_is_taken_to_have_left_stays(small):
+    start = flight(small, "UAL1").ready
+    Scenario.objects.update(clock="rehearsal", rehearsal_time=start + timedelta(minutes=5), speed=0)
+    small.flights.filter(callsign="UAL2").update(off_at=start)
+    for callsign, minutes in (("UAL1", -10), ("DAL2", 20)):
+        tsat = start.timestamp() + 60 * minutes
+        Allocation.objects.create(scenario=small, flight=flight(small, callsign).pk, tsat=tsat, told={})
+    load(small, "callsign,type,ready\nUAL1,A320,2026-03-02 09:00")
+    found = sorted((one.callsign, one.ready.hour) for one in small.flights.all())
+    assert found == [("UAL1", 6), ("UAL1", 9), ("UAL2", 6)]
+
+
+def test_the_pages_new_scenarios_start_from_the_fair_defaults(admin):
+    client, problem = pages(admin), {"separation": [[60]], "flights": [{"class": 0, "ready": 0}]}
+    client.post("/scenarios/new/empty/", SETTINGS)
+    for rows in ("Flight,Type,STD\nLH1,A320,0600", json.dumps(problem)):
+        client.post(review_of(client, rows), SETTINGS | {"confirm": ""})
+    assert list(Scenario.objects.order_by("id").values_list("alpha", "protection_minutes")) == [
+        (1.5, 0),
+        (1.5, 0),
+        (1, 5),
+    ]
+
+
+def test_a_runway_column_is_held_against_the_scenarios_runways(small):
+    Scenario.objects.update(layout=Layout([Runway("09L"), Runway("09R")]).to_dict())
+    with pytest.raises(Refused, match="no runway 27: its runways are 09L, 09R"):
+        load(Scenario.objects.get(), "Flight,Type,STD,RWY\nLH1,A320,0600,27", runway="obey")
