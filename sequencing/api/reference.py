@@ -71,6 +71,23 @@ class RoutePairSerializer(Strict):
     seconds = _seconds()
 
 
+def _miles() -> Number:
+    return Number(min_value=0, max_value=limits.APPROACH_MILES)
+
+
+class ApproachSerializer(Strict):
+    """The table `arrival-arrival` is worked out from this. Changing only that table sets this to null."""
+
+    distances = serializers.DictField(
+        child=serializers.DictField(child=_miles()), help_text="NM, by leader's class, then follower's."
+    )
+    radar = _miles()
+    speeds = serializers.DictField(
+        child=Number(min_value=limits.APPROACH_KNOTS[0], max_value=limits.APPROACH_KNOTS[1]),
+        help_text="Knots over the ground on final approach, by class.",
+    )
+
+
 class SeparationsSerializer(Strict):
     classes = serializers.ListField(
         child=serializers.CharField(max_length=TEXT_LENGTH), max_length=limits.WAKE_CLASSES
@@ -86,10 +103,11 @@ class SeparationsSerializer(Strict):
     speed_step = _seconds(required=False)
     arrival_factor = Number(
         min_value=0,
-        max_value=100,
+        max_value=limits.ARRIVAL_FACTOR,
         required=False,
         help_text="What a minute in the air costs, against one at the stand.",
     )
+    approach = ApproachSerializer(required=False, allow_null=True)
     route_pairs = serializers.ListField(
         child=RoutePairSerializer(), max_length=limits.ROUTE_PAIRS, required=False
     )
@@ -138,7 +156,10 @@ class ProfileView(Listed, mixins.UpdateModelMixin, View):
         if given.get("slug", profile.slug) != profile.slug:
             raise Refused("The slug cannot be changed.", "slug")
         kept = profile.separations.to_dict() if serializer.partial else {}
-        whole = SeparationsSerializer(data=kept | given.get("separations", {}))
+        changed = given.get("separations", {})
+        if (old := kept.get("approach")) and (new := changed.get("approach")):
+            changed["approach"] = old | new | {"speeds": old["speeds"] | new.get("speeds", {})}
+        whole = SeparationsSerializer(data=kept | changed)
         whole.is_valid(raise_exception=True)  # A partial body may hold half a route pair.
         rules.update_profile(profile, given.get("name", profile.name), whole.validated_data)
 

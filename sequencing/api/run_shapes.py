@@ -169,6 +169,8 @@ class MovedSerializer(serializers.Serializer):
         source="before.time", allow_null=True, help_text="In the other run. Null if it is not there."
     )
     after = Moment(source="after.time", allow_null=True)
+    runway_before = Name(source="before.runway")
+    runway_after = Name(source="after.runway")
 
 
 class PointSerializer(serializers.Serializer):

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from sequencing.api.fields import Moment, Name, Number, Strict, example
 from sequencing.core import limits
-from sequencing.models import Closure, Flight, Profile, Scenario, Spacing
+from sequencing.models import Closure, Flight, Profile, SavedLayout, Scenario, Spacing
 from sequencing.runway.flights import FIELDS, TEXT_LENGTH
 
 
@@ -37,6 +37,13 @@ class ScenarioSerializer(Stored):
     now = Moment(
         required=False, allow_null=True, help_text="Null with the clock off. Written only in a rehearsal."
     )
+    saved_layout = serializers.PrimaryKeyRelatedField(
+        queryset=SavedLayout.objects.all(),
+        pk_field=serializers.IntegerField(min_value=0, max_value=2**62),
+        write_only=True,
+        required=False,
+        help_text="The id of a saved layout, whose runways it takes.",
+    )
     published_run = serializers.IntegerField(source="published_id", read_only=True, allow_null=True)
 
     class Meta:
@@ -54,7 +61,7 @@ class ScenarioSerializer(Stored):
                 "protection_minutes",
             ),
             *("max_alpha", "min_share", "max_share", "frozen_until", "published_run", "fixed_arrivals"),
-            *("clock", "now", "speed", "paused", "reports", "firm_minutes", "steady_minutes"),
+            *("clock", "now", "speed", "paused", "reports", "firm_minutes", "steady_minutes", "saved_layout"),
         ]
 
     def to_representation(self, scenario: Scenario) -> dict[str, Any]:

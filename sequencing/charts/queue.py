@@ -56,7 +56,7 @@ class QueueChart:
         self.closures = [
             self.band(*pair[:2])
             for pair in report.snapshot.closures
-            if pair[0] < end and pair[1] > self.start
+            if pair[0] < end and pair[1] > self.start and (len(pair) == 2 or not report.several_runways)
         ]
 
     def x(self, time: int) -> float:

@@ -9,11 +9,12 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 
+from sequencing.demo import made_up
 from sequencing.files.reader import open_file
 from sequencing.files.reading import Mapping
 from sequencing.files.updates import read_updates
 from sequencing.jobs.attempt import attempt
-from sequencing.models import Airline, Budget, Clock, Run, Scenario, State
+from sequencing.models import Airline, Budget, Clock, Profile, Run, Scenario, State
 from sequencing.queries import selectors
 from sequencing.runway.edits import Update
 from sequencing.services import (
@@ -49,6 +50,7 @@ CUE = (
     "open the airline's page, and press Go earlier on a flight whose passengers have a connection. "
     "Then run on."
 )
+TWO_RUNWAYS = "Newark on two runways (arrivals, stands and layout made up)"
 PROTECTED = {"UAL": 2, "ASQ": 2}
 
 
@@ -110,6 +112,28 @@ def rehearsal() -> Scenario:
     return scenario
 
 
+def two_runways() -> Scenario:
+    """Solved with all on 22L and then on both, so that Compare shows what the second runway brings."""
+    settings = {
+        "name": TWO_RUNWAYS,
+        "time_zone": "America/New_York",
+        "state": State.CLOSED,
+        "time_limit": 0.5,
+    }
+    mixed = Profile.objects.get(slug="recat-eu-mixed")
+    scenario = scenarios.create(
+        settings | {"profile": mixed, "layout": made_up.LAYOUT, "fixed_arrivals": True}
+    )
+    flights = made_up.with_arrivals((FOLDER / "newark-morning.csv").read_text())
+    imports.apply(scenario, open_file(flights, "flights.csv"), Mapping())
+    start, end = (datetime(2013, 4, 15, hour, tzinfo=scenario.zone) for hour in (5, 12))
+    closure = restrictions.add_closure(scenario, start, end, runway="22R")
+    _solved(scenario)
+    restrictions.remove(closure)
+    runs.publish(_solved(scenario), None)
+    return scenarios.update(scenario, {"time_limit": 10})
+
+
 def _load() -> dict[str, dict[str, str]]:
     day, morning = newark(DAY, "newark-2013-04-15.csv"), shut_morning()
     logins = {"admin": _login("admin", {"is_admin": True})}
@@ -151,4 +175,5 @@ def _protect_worst(budget: Budget, count: int) -> None:
     priorities.save(budget, budget.version, wishes, User.objects.get(username=budget.airline.code.lower()))
 
 
-LATER = {"rehearsal": rehearsal}
+# The newest scenario is listed first, and that is to be the rehearsal.
+LATER = {"two-runways": two_runways, "rehearsal": rehearsal}

@@ -43,6 +43,20 @@ class FlightForm(Form):
         self.fields["airline"] = forms.CharField(
             max_length=TEXT_LENGTH, required=False, help_text="Empty: from the callsign."
         )
+        names, had = scenario.runways.names, flight.runways if flight else ()
+        if names or (flight and flight.stand):
+            self.borrow(Flight, stand="Stand")
+        if len(names) > 1 or (names and had):
+            self.fields["runways"] = forms.MultipleChoiceField(
+                label="May use",
+                choices=[
+                    (name, name + " (removed)" * (name not in names))
+                    for name in dict.fromkeys((*names, *had))
+                ],
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+                help_text="None ticked: any runway that takes it.",
+            )
         span = (flight.ready, flight.ready) if flight else selectors.typing_span(scenario)
         for name, (label, hint) in self.TIMES.items():
             self.fields[name] = TimeField(label, scenario.zone, span, help_text=hint)

@@ -7,7 +7,7 @@ from django import forms
 from django.utils import timezone
 
 from sequencing.forms.fields import Decimals, Form, TimeField
-from sequencing.models import Profile, Scenario
+from sequencing.models import Profile, SavedLayout, Scenario
 from sequencing.queries import selectors
 from sequencing.services.budgets import MOST_GRANTED
 
@@ -35,6 +35,10 @@ class ScenarioForm(Form):
         self.fields["profile"] = forms.ModelChoiceField(
             Profile.objects.defer("rules"), empty_label=None, to_field_name="slug", label="Separation profile"
         )
+        if (saved := SavedLayout.objects.defer("layout")).exists():
+            self.fields["saved_layout"] = forms.ModelChoiceField(
+                saved, empty_label="One runway", required=False, label="Runways"
+            )
         self.fields["time_zone"].widget.attrs |= {"list": "zones", "autocomplete": "off"}
         self.fields["date"].help_text = ""
         self.fields["date"].widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
@@ -43,6 +47,7 @@ class ScenarioForm(Form):
 class SettingsForm(ScenarioForm):
     def __init__(self, data: Any, scenario: Scenario) -> None:
         super().__init__(data)
+        self.fields.pop("saved_layout", None)
         self.borrow(
             Scenario,
             alpha="Delay exponent α",

@@ -2,6 +2,7 @@ from sequencing.models.accounts import Airline, Invitation, Token, TokenPolicy
 from sequencing.models.audit import AuditEntry
 from sequencing.models.budgets import Budget, BudgetEvent
 from sequencing.models.imports import Receipt, SavedMapping, Upload
+from sequencing.models.layouts import SavedLayout
 from sequencing.models.live import Allocation, Change, LiveDay, ScriptedUpdate
 from sequencing.models.rules import AircraftType, Profile
 from sequencing.models.runs import Run, RunKind, RunState, Worker
@@ -28,6 +29,7 @@ __all__ = [
     "Run",
     "RunKind",
     "RunState",
+    "SavedLayout",
     "SavedMapping",
     "Scenario",
     "ScriptedUpdate",

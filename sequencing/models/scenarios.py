@@ -130,7 +130,7 @@ class Scenario(models.Model):
         default=4, validators=between(1, 100), help_text="Times its starting points."
     )
 
-    layout = models.JSONField(default=dict, blank=True)  # as `runway.layout.Layout` has it
+    layout = models.JSONField(default=dict, blank=True)  # a `Layout`, which only `services.layouts` writes
     fixed_arrivals = models.BooleanField(
         default=False, help_text="Arrivals land at their times, and departures are fitted between them."
     )

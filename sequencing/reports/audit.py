@@ -19,6 +19,7 @@ PHRASES = {
     "password.changed": "Changed their password",
     "password.reset": "Reset the password of {}",
     "priorities.saved": "Saved the priorities of {}",
+    "runways.changed": "Changed the runways",
     "scenario.changed": "Changed the settings",
     "scenario.copied": "Made the scenario as a copy",
     "scenario.created": "Created the scenario",

@@ -10,6 +10,7 @@ from sequencing.reports.runs import Report
 class Moved(NamedTuple):
     before: Line | None
     after: Line | None
+    changes_runway: bool = False
 
     @property
     def line(self) -> Line:
@@ -31,7 +32,10 @@ class Moved(NamedTuple):
 
 
 def moved(first: Report, second: Report) -> list[Moved]:
-    """The flights whose times differ, or that only one run has. A copy's flights are known by callsign."""
+    """The flights whose times or runways differ, or that only one run has.
+
+    Another scenario's flights are known by callsign, and its runways by name.
+    """
     same_scenario = first.run.scenario_id == second.run.scenario_id
 
     def keyed(report: Report) -> dict[Any, Line]:
@@ -49,5 +53,13 @@ def moved(first: Report, second: Report) -> list[Moved]:
             before, after = (
                 {key: line for key, line in side.items() if line.airline in shown} for side in (before, after)
             )
-    pairs = [Moved(before.get(key), after.get(key)) for key in before | after]
-    return sorted((pair for pair in pairs if pair.change != 0), key=lambda pair: pair.line.time)
+    old, new = first.snapshot.layout, second.snapshot.layout
+    same = {name: name for name in old.names}
+    if same_scenario or not (old.runways and new.runways):
+        places = new.successors(old) if new.runways else [0] * (len(old.runways) or 1)
+        same = {name: new.name(at) for name, at in zip(old.names or [""], places, strict=True)}
+    sides = ((before.get(key), after.get(key)) for key in before | after)
+    pairs = (Moved(one, two, bool(one and two and same[one.runway] != two.runway)) for one, two in sides)
+    return sorted(
+        (pair for pair in pairs if pair.change != 0 or pair.changes_runway), key=lambda pair: pair.time
+    )

@@ -83,6 +83,10 @@ class Report:
         return self.viewer.is_out_of_date(self.run)
 
     @property
+    def several_runways(self) -> bool:
+        return len(self.snapshot.layout.runways) > 1
+
+    @property
     def last(self) -> Line:
         return self.lines[-1]
 

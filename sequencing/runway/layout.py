@@ -1,13 +1,23 @@
 """An airport's runways: who may use which, how they depend on each other, and when each is in use."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from sequencing.core.errors import quoted
 from sequencing.runway.flights import ARRIVAL, DEPARTURE
 from sequencing.runway.separation import Kind
 
 MIXED = "mixed"
 MODES = {"departures": (DEPARTURE,), "arrivals": (ARRIVAL,), MIXED: (DEPARTURE, ARRIVAL)}
+
+
+def spelt(name: str, names: Sequence[str]) -> str:
+    """The one of `names` that is meant, whatever its case. Raises ValueError if there is none."""
+    if found := next((one for one in names if one.casefold() == name.strip().casefold()), None):
+        return found
+    known = f"The runways are {', '.join(names)}." if names else "No runways are named."
+    raise ValueError(f"There is no runway {quoted(name)}. {known}")
 
 
 class Runway(NamedTuple):
@@ -19,6 +29,7 @@ class Runway(NamedTuple):
     routes: list[str] = []
     taxi: dict[str, float] = {}
     in_use: bool = True  # until the first runway change
+    id: int = 0  # within its scenario, which gives none twice; 0 outside one
 
     def admits(self, kind: Kind) -> bool:
         on_its_routes = not self.routes or kind.movement == ARRIVAL or kind.route in self.routes
@@ -30,6 +41,7 @@ class Runway(NamedTuple):
 
     def taxi_seconds(self, stand: str) -> int | None:
         """By the longest entry that the stand starts with, so that apron A covers A12 but A1 does not."""
+        stand = " ".join(stand.upper().split())
         for length in range(len(stand), -1, -1):
             splits_a_number = 0 < length < len(stand) and stand[length - 1 : length + 1].isdigit()
             if stand[:length] in self.taxi and not splits_a_number:
@@ -90,6 +102,38 @@ class Layout:
         """None for a runway that is not there (any more)."""
         names = self.names or [""]
         return names.index(name) if name in names else None
+
+    def successors(self, old: "Layout") -> list[int | None]:
+        """By runway of an earlier layout: where it is now, under whatever name.
+
+        A runway that had no name is taken to be the first.
+        """
+        if not old.runways:
+            return [0]
+        ids = {runway.id: at for at, runway in enumerate(self.runways) if runway.id}
+        return [ids.get(runway.id, self.index(runway.name)) for runway in old.runways]
+
+    def renamed(self, renaming: Mapping[str, str | None]) -> "Layout":
+        """A runway whose new name is None is removed, and its dependencies with it."""
+        names = {name: new for name in self.names if (new := renaming.get(name, name)) is not None}
+        return Layout(
+            [runway._replace(name=names[runway.name]) for runway in self.runways if runway.name in names],
+            [
+                rule._replace(leader=names[rule.leader], follower=names[rule.follower])
+                for rule in self.dependencies
+                if rule.leader in names and rule.follower in names
+            ],
+            [
+                change._replace(runways=[names[name] for name in change.runways if name in names])
+                for change in self.changes
+                if names
+            ],
+        )
+
+    def in_use(self, time: int) -> list[str]:
+        """The names of those that the last runway change before then has left in use."""
+        past = [change.runways for change in sorted(self.changes) if change.at <= time]
+        return past[-1] if past else [runway.name for runway in self.runways if runway.in_use]
 
     def taxi_times(self, kind: Kind, allowed: tuple[str, ...], stand: str, usual: int) -> list[int | None]:
         """By runway: the seconds from the stand, or None where the flight may not go."""

@@ -60,7 +60,7 @@ def succeeding(snapshot: Snapshot, old: Snapshot, outcome: Outcome) -> Snapshot:
 
 
 def _given(layout: Layout, old: Snapshot, outcome: Outcome, promised: bool) -> Iterator[tuple[int, Was]]:
-    today = [layout.index(name) for name in old.layout.names or [""]]
+    today = layout.successors(old.layout)
     for entries, timings in ((old.flights, outcome.timings), (old.gone, outcome.history)):
         turns = {name: timing.turns for name, timing in timings.items()}
         for at, entry in enumerate(entries if timings else ()):

@@ -1,8 +1,9 @@
 """Separation profiles: how long one flight must wait behind another, and why."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import product
+from math import ceil
 from typing import Any, NamedTuple
 
 from sequencing.core import limits
@@ -34,9 +35,26 @@ def table_name(leader_movement: str, follower_movement: str) -> str:
     return f"{leader_movement}-{follower_movement}"
 
 
+LANDINGS = table_name(ARRIVAL, ARRIVAL)
+
+
+def landing_seconds(approach: dict[str, Any], classes: list[str]) -> WakeTable:
+    """How long the follower takes to fly its distance behind the leader, or else the radar spacing."""
+
+    def seconds(leader: str, follower: str) -> int:
+        miles = max(approach["distances"].get(leader, {}).get(follower, 0), approach["radar"])
+        return ceil(round(3600 * miles / approach["speeds"][follower], 6))
+
+    return {leader: {follower: seconds(leader, follower) for follower in classes} for leader in classes}
+
+
 @dataclass(frozen=True)
 class Separations:
-    """`wake` has a full table for each pair of `movements`; 0 in it means that wake asks for no wait."""
+    """`wake` has a full table for each pair of `movements`; 0 in it means that wake asks for no wait.
+
+    With an `approach`, the table for two arrivals follows from that: from `distances` (NM, by leader and
+    follower), `radar` (NM) and `speeds` (knots, by class).
+    """
 
     classes: list[str]
     movements: list[str]
@@ -47,6 +65,7 @@ class Separations:
     speed_step: int = 60
     route_pairs: list[dict[str, Any]] = field(default_factory=list)  # leader, follower, seconds
     arrival_factor: float = 1  # what a minute in the air costs, against one at the stand
+    approach: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -87,8 +106,19 @@ class Separations:
 
     def _between(self, leader: Kind, follower: Kind, pairs: Mapping[tuple[str, str], int]) -> tuple[int, str]:
         wake = self.wake[table_name(leader.movement, follower.movement)][leader.wake][follower.wake]
-        rules = [(self.minimum, "minimum spacing"), (wake, f"wake, {follower.wake} behind {leader.wake}")]
+        rules = [(self.minimum, "minimum spacing"), (wake, self._wake_words(leader, follower))]
         return max([*rules, self._by_route(leader, follower, pairs)], key=lambda rule: rule[0])
+
+    def _wake_words(self, leader: Kind, follower: Kind) -> str:
+        if self.approach and leader.movement != follower.movement:
+            return (
+                "a landing after a take-off" if follower.movement == ARRIVAL else "a take-off after a landing"
+            )
+        if self.approach and follower.movement == ARRIVAL:
+            miles = self.approach["distances"].get(leader.wake, {}).get(follower.wake, 0)
+            if miles < self.approach["radar"]:
+                return "radar spacing"
+        return f"wake, {follower.wake} behind {leader.wake}"
 
     def on_one_route(self, kinds: list[Kind]) -> list[list[tuple[int, str]]]:
         """Like `matrix`, for two runways: only departures on one route are kept apart."""
@@ -152,12 +182,29 @@ def _built_in(classes: str, movements: list[str], minimum: int, **tables: dict[s
     return Separations(list(classes), movements, wake, minimum)
 
 
+def _mixed(departures: Separations, miles: dict[str, int], knots: tuple[int, ...]) -> Separations:
+    classes = departures.classes
+    distances = {one: {two: miles.get(one + two, 0) for two in classes} for one in classes}
+    approach = {"distances": distances, "radar": 3, "speeds": dict(zip(classes, knots, strict=True))}
+    wake = departures.wake | {
+        table_name(DEPARTURE, ARRIVAL): {leader: dict.fromkeys(classes, 60) for leader in classes},
+        table_name(ARRIVAL, DEPARTURE): {leader: dict.fromkeys(classes, 75) for leader in classes},
+        LANDINGS: landing_seconds(approach, classes),
+    }
+    return replace(departures, movements=[DEPARTURE, ARRIVAL], wake=wake, arrival_factor=2, approach=approach)
+
+
 # fmt: off
+_RECAT_EU = _built_in("ABCDEF", [DEPARTURE], 60, departure={
+    "AB": 100, "AC": 120, "AD": 140, "AE": 160, "AF": 180, "BD": 100, "BE": 120, "BF": 140,
+    "CD": 80, "CE": 100, "CF": 120, "DF": 120, "EF": 100, "FF": 80,
+})
+RECAT_EU_MIXED = _mixed(_RECAT_EU, {
+    "AA": 3, "AB": 4, "AC": 5, "AD": 5, "AE": 6, "AF": 8, "BB": 3, "BC": 4, "BD": 4, "BE": 5, "BF": 7,
+    "CC": 3, "CD": 3, "CE": 4, "CF": 6, "DF": 5, "EF": 4, "FF": 3,
+}, knots=(145, 150, 140, 140, 130, 110))
 BUILT_IN_PROFILES = {
-    "recat-eu": _built_in("ABCDEF", [DEPARTURE], 60, departure={
-        "AB": 100, "AC": 120, "AD": 140, "AE": 160, "AF": 180, "BD": 100, "BE": 120, "BF": 140,
-        "CD": 80, "CE": 100, "CF": 120, "DF": 120, "EF": 100, "FF": 80,
-    }),
+    "recat-eu": _RECAT_EU,
     "icao": _built_in("JHML", [DEPARTURE], 60, departure={
         "JH": 120, "JM": 180, "JL": 180, "HM": 120, "HL": 120, "ML": 120,
     }),
@@ -165,6 +212,7 @@ BUILT_IN_PROFILES = {
         "HH": 96, "HM": 157, "HL": 196, "MH": 60, "MM": 69, "ML": 131, "LH": 60, "LM": 69, "LL": 82,
     }),
     "milan": _built_in("HML", [DEPARTURE, ARRIVAL], 120, arrival={"ML": 180, "HL": 240}),
+    "recat-eu-mixed": RECAT_EU_MIXED,
 }
 # fmt: on
 DEFAULT_PROFILE = "recat-eu"

@@ -8,10 +8,12 @@ from django.db.models import Max
 from sequencing.core import limits
 from sequencing.core.errors import Conflict, Fault, Refused
 from sequencing.files import values as cells
+from sequencing.files.airport import runway_name
 from sequencing.models import Flight, Scenario
 from sequencing.queries import selectors
 from sequencing.runway.edits import merged
 from sequencing.runway.flights import DEPARTURE, FlightData, airline_code, operator_of, settle_times
+from sequencing.runway.layout import spelt
 from sequencing.runway.separation import NoRule
 from sequencing.services import audit, budgets, runs, sayings
 from sequencing.services.locking import assign, locked, outdate_runs
@@ -49,7 +51,7 @@ def change(scenario: Scenario, flight: Flight, values: dict[str, Any], source: S
     """As `update`, where the scenario is locked and the flight freshly read."""
     values, before = sayings.admitted(scenario, flight, values, source), flight.data()
     called = values.pop("called_at", flight.called_at)
-    data = _settled(scenario, merged(before, values))
+    data = _settled(scenario, merged(before, values), before.runways)
     if source.is_staff:
         data = sayings.without_impossible_pin(before, data)
     confirmed = sayings.note(scenario, flight, before, data, values, source)
@@ -131,8 +133,8 @@ def _read_again(scenario: Scenario, flight: Flight) -> Flight:
     raise Conflict(f"{flight.callsign} has just been removed.")
 
 
-def _settled(scenario: Scenario, given: dict[str, Any]) -> FlightData:
-    """The flight as a file with these values would give it."""
+def _settled(scenario: Scenario, given: dict[str, Any], had: tuple[str, ...] = ()) -> FlightData:
+    """The flight as a file with these values would give it. The runways that it `had` may be gone."""
     values = {name: value for name, value in given.items() if value is not None}
     faults = []
     for name, read in TEXT_READERS.items():
@@ -140,8 +142,14 @@ def _settled(scenario: Scenario, given: dict[str, Any]) -> FlightData:
             values[name] = read(" ".join(values.get(name, "").split()))
         except ValueError as error:
             faults.append(Fault(str(error), name))
+    try:
+        names, known = tuple(values.get("runways", ())), scenario.runways.names
+        if names != had:
+            names = tuple(spelt(name, known) if known else runway_name(name) for name in names)
+        values["runways"] = tuple(dict.fromkeys(names))
+    except ValueError as error:
+        faults.append(Fault(str(error), "runways"))
     Refused.if_any(faults)
-    values["runways"] = tuple(values.get("runways", ()))
     movement = values.setdefault("movement", DEPARTURE)
     values["airline"] = airline_code(values.get("airline", "")) or operator_of(values["callsign"])
     try:

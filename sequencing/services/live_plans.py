@@ -46,7 +46,8 @@ def plan(scenario: Scenario, even_if_paused: bool = False) -> None:
         new, changes = replan(snapshot, day, now, scenario.live_rules, seconds)
     with locked(scenario):
         stored = LiveDay.objects.filter(pk=row.pk, plans=row.plans).first()
-        if stored is None or not scenario.live:
+        # A plan knows runways by name, so it is not stored over a change of them.
+        if stored is None or not scenario.live or scenario.runways.names != snapshot.layout.names:
             return
         # A save that moves nothing must not show, or rivals could tell when an airline has saved.
         shows = (

@@ -3,9 +3,10 @@
 from datetime import datetime
 
 from sequencing.core import limits
-from sequencing.core.errors import Refused, a_few, quoted
+from sequencing.core.errors import Refused
 from sequencing.files import values as cells
 from sequencing.models import Closure, Scenario, Spacing
+from sequencing.runway.layout import spelt
 from sequencing.services import audit
 from sequencing.services.locking import assign, locked, outdate_runs
 
@@ -55,15 +56,10 @@ def spacing(
 def _check(row: Closure | Spacing) -> None:
     if row.end <= row.start:
         raise Refused(f"The {row._meta.verbose_name} must end after it starts.", "end")
-    names = row.scenario.runways.names
-    if row.runway:
-        found = next((name for name in names if name.casefold() == row.runway.strip().casefold()), None)
-        if found is None:
-            known = (
-                f"Its runways are {a_few(names, limits.RUNWAYS)}." if names else "It has no runways named."
-            )
-            raise Refused(f"The scenario has no runway {quoted(row.runway)}. {known}", "runway")
-        row.runway = found
+    try:
+        row.runway = row.runway and spelt(row.runway, row.scenario.runways.names)
+    except ValueError as error:
+        raise Refused(str(error), "runway") from None
     assign(row, {}, unchecked=("scenario",))
 
 

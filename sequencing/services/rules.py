@@ -11,7 +11,15 @@ from sequencing.core.errors import Conflict, Fault, Refused
 from sequencing.files import values as cells
 from sequencing.models import AircraftType, Flight, Profile, Scenario
 from sequencing.queries import selectors
-from sequencing.runway.separation import NoRule, Separations, table_name
+from sequencing.runway.flights import ARRIVAL
+from sequencing.runway.separation import (
+    LANDINGS,
+    RECAT_EU_MIXED,
+    NoRule,
+    Separations,
+    landing_seconds,
+    table_name,
+)
 from sequencing.services import audit
 from sequencing.services.locking import assign, locked, outdate_runs
 
@@ -40,24 +48,54 @@ def _recheck(scenarios: QuerySet[Scenario], field: str) -> None:
             outdate_runs(scenario)
 
 
-def _tidied(given: dict[str, Any]) -> dict[str, Any]:
-    """The rules with their names spelt as flights spell them, and no table or cell that is not used."""
+def _by_classes(table: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    return {
+        cells.wake(leader): {cells.wake(key): gap for key, gap in row.items()}
+        for leader, row in table.items()
+    }
+
+
+def _approach(given: dict[str, Any], classes: list[str]) -> dict[str, Any]:
+    speeds = {cells.wake(name): knots for name, knots in given["speeds"].items()}
+    Refused.if_any(
+        [
+            Fault(f"class {name} needs a speed on final approach", "approach")
+            for name in classes
+            if name not in speeds
+        ]
+    )
+    miles = _by_classes(given["distances"])
+    distances = {one: {two: miles.get(one, {}).get(two, 0) for two in classes} for one in classes}
+    return {
+        "distances": distances,
+        "radar": given["radar"],
+        "speeds": {name: speeds[name] for name in classes},
+    }
+
+
+def _tidied(given: dict[str, Any], before: Separations = RECAT_EU_MIXED) -> dict[str, Any]:
+    """The rules with their names spelt as flights spell them, and no table or cell that is not used.
+
+    Of the approach and the seconds between two arrivals, the one that differs from `before` wins.
+    """
     try:
-        wake = {
-            name: {
-                cells.wake(leader): {cells.wake(key): gap for key, gap in row.items()}
-                for leader, row in table.items()
-            }
-            for name, table in given["wake"].items()
-        }
+        wake = {name: _by_classes(table) for name, table in given["wake"].items()}
         pairs = [
             pair | {end: cells.code(pair[end]) for end in ("leader", "follower")}
             for pair in given.get("route_pairs", [])
         ]
         classes = [cells.wake(name) for name in given["classes"]]
+        lands = given.get("approach") and ARRIVAL in given["movements"]
+        approach = _approach(given["approach"], classes) if lands else None
     except ValueError as error:
         raise Refused(str(error), "classes") from None
-    movements = list(dict.fromkeys(given["movements"]))
+    if approach:
+        seconds = landing_seconds(approach, classes)
+        if approach == before.approach and wake.get(LANDINGS, seconds) != seconds:
+            approach = None
+        else:
+            wake[LANDINGS] = seconds
+    given, movements = given | {"approach": approach}, list(dict.fromkeys(given["movements"]))
     rules = Separations(
         **given | {"wake": wake, "route_pairs": pairs, "classes": classes, "movements": movements}
     )
@@ -94,6 +132,11 @@ def _facts(profile: Profile) -> dict[str, Any]:
     for name, table in wake.items():
         rules |= {f"{name}, {two} behind {one}": gap for one in table for two, gap in table[one].items()}
     rules |= {f"route {pair['follower']} behind {pair['leader']}": pair["seconds"] for pair in pairs}
+    if approach := rules.pop("approach"):
+        miles = approach["distances"]
+        rules |= {f"NM, {two} behind {one}": gap for one in miles for two, gap in miles[one].items()}
+        rules |= {f"knots of {name}": knots for name, knots in approach["speeds"].items()}
+        rules["radar spacing"] = approach["radar"]
     return rules | {"name": profile.name}
 
 
@@ -105,11 +148,11 @@ def _require_own(profile: Profile) -> None:
 @transaction.atomic
 def update_profile(profile: Profile, name: str, rules: dict[str, Any]) -> Profile:
     _require_own(profile)
-    before, facts = profile.rules, _facts(profile)
-    assign(profile, {"name": name, "rules": _tidied(rules)})
+    before, facts = profile.separations, _facts(profile)
+    assign(profile, {"name": name, "rules": _tidied(rules, before)})
     profile.save()
     audit.record_change("profile.changed", None, profile.slug, facts, _facts(profile))
-    if profile.rules != before:
+    if profile.separations != before:
         _recheck(profile.scenarios.all(), "classes")
     return profile
 

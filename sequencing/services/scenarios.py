@@ -6,11 +6,12 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from sequencing.files.airport import layout_from
 from sequencing.models import Budget, Closure, Flight, Profile, Scenario, Spacing
 from sequencing.queries import live
 from sequencing.runway.flights import taxi_time
 from sequencing.runway.separation import DEFAULT_PROFILE
-from sequencing.services import audit, budgets, clocks, live_plans, rules
+from sequencing.services import audit, budgets, clocks, layouts, live_plans, rules
 from sequencing.services.locking import assign, locked, refresh_boards
 from sequencing.services.storing import store_flights
 
@@ -22,7 +23,6 @@ SOLVER_SETTINGS = (
     "alpha",
     "slot_penalty",
     "protection_minutes",
-    "layout",
     "fixed_arrivals",
     "clock",
 )
@@ -33,7 +33,7 @@ LIMIT_SETTINGS = ("alpha", "max_alpha", "min_share", "max_share")
 # All other fields are settings, so that a new one is audited without being listed.
 NOT_SETTINGS = (
     *("id", "created_at", "published", "revision", "priorities_revision", "board_version"),
-    *("rehearsal_time", "rehearsal_set_at", "speed", "cue"),
+    *("rehearsal_time", "rehearsal_set_at", "speed", "cue", "layout"),
 )
 
 
@@ -44,7 +44,11 @@ def settings_of(scenario: Scenario) -> dict[str, Any]:
 
 
 def draft(values: dict[str, Any]) -> Scenario:
-    """A valid scenario that is not stored yet."""
+    """A valid scenario that is not stored yet. `values` may hold a `saved_layout`."""
+    values = dict(values)
+    if saved := values.pop("saved_layout", None):
+        values["layout"] = saved.layout
+    values["layout"] = layout_from(values["layout"]).to_dict() if values.get("layout") else {}
     scenario = Scenario(profile=values.get("profile") or Profile.objects.get(slug=DEFAULT_PROFILE))
     assign(scenario, values, unchecked=() if values.get("date") else ("date",))
     scenario.date = values.get("date") or timezone.now().astimezone(scenario.zone).date()
@@ -55,15 +59,18 @@ def draft(values: dict[str, Any]) -> Scenario:
 def create(values: dict[str, Any]) -> Scenario:
     timing = {name: value for name, value in values.items() if name in ("clock", "now", "speed")}
     scenario = draft({name: value for name, value in values.items() if name not in timing})
+    layout, scenario.layout = scenario.layout, {}
     scenario.save()
     audit.record("scenario.created", scenario, after=settings_of(scenario))
+    if layout:
+        layouts.edit(scenario, lambda _: layout)
     return update(scenario, timing) if timing else scenario
 
 
 def update(scenario: Scenario, values: dict[str, Any]) -> Scenario:
-    """`values` may hold `now`, which sets a rehearsal's clock."""
+    """`values` may hold `now`, which sets a rehearsal's clock, and a `saved_layout` to take."""
     values = dict(values)
-    now = values.pop("now", None)
+    now, layout, saved = (values.pop(name, None) for name in ("now", "layout", "saved_layout"))
     if now and scenario.live and not scenario.paused and live.is_behind(scenario, live.day_of(scenario)[0]):
         live_plans.plan(scenario)  # What has come in is planned at the time when it came.
     with locked(scenario):
@@ -89,6 +96,10 @@ def update(scenario: Scenario, values: dict[str, Any]) -> Scenario:
             store_flights(flights, ["ready"])
         if changed.intersection(LIMIT_SETTINGS):
             budgets.rebalance(scenario, "the scenario's limits changed")
+        if saved:
+            layouts.use(scenario, saved.runways)
+        elif layout is not None:
+            layouts.edit(scenario, lambda _: layout)
     return scenario
 
 

@@ -23,7 +23,7 @@ from sequencing.views.common import (
     scenario_of,
 )
 
-SORTS = ("ready", "callsign", "airline", "aircraft_type", "route", "tobt", "ctot", "weight")
+SORTS = ("ready", "callsign", "airline", "aircraft_type", "route", "tobt", "ctot", "weight", "stand")
 QUICK_CHANGES: dict[str, tuple[dict[str, Any], str]] = {
     "unpin": ({"pinned_at": None}, "is free to move"),
     "cancel": ({"cancelled": True}, "is cancelled"),

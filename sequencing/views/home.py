@@ -7,7 +7,7 @@ from django.db.models import OuterRef, Prefetch, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from sequencing.models import Budget, Clock, LiveDay, Run, RunKind, Scenario
+from sequencing.models import Budget, Clock, LiveDay, Run, RunKind, Scenario, State
 from sequencing.queues import health
 from sequencing.reports.runs import Report
 from sequencing.views.airline import can_trade, own_rows
@@ -48,7 +48,8 @@ def _admin_home(request: Request) -> HttpResponse:
     if reply := unchanged(request, stamp):
         return reply
     plans = (row["scenario"] for row in rows if not row["scenario"].live and not archived)
-    featured = next((scenario for scenario in plans if scenario.published_id), None)
+    published = (scenario for scenario in plans if scenario.published_id)
+    featured = min(published, key=lambda scenario: scenario.state == State.CLOSED, default=None)
     context = {"rows": rows, "page": listed, "health": state, "archived": archived, "stamp": stamp}
     context["unstarted"] = [row["scenario"] for row in rows if _is_ready_to_rehearse(row["scenario"])]
     context["has_days"] = LiveDay.objects.filter(planned_at__isnull=False).exists()

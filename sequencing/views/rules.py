@@ -1,6 +1,8 @@
 """Separation profiles and aircraft types."""
 
+from functools import reduce
 from itertools import product
+from operator import getitem
 from typing import Any
 
 from django import forms as django_forms
@@ -11,13 +13,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from sequencing.core import limits
 from sequencing.core.errors import Fault, Refused, quoted
-from sequencing.forms.fields import Form
+from sequencing.files import values as cells
+from sequencing.forms.fields import Decimals, Form
 from sequencing.forms.rules import AircraftTypeForm
 from sequencing.models import AircraftType, Profile
 from sequencing.models.scenarios import Movement
 from sequencing.queries import selectors
 from sequencing.runway.aircraft import BUILT_IN_TYPES
-from sequencing.runway.separation import table_name
+from sequencing.runway.flights import ARRIVAL
+from sequencing.runway.separation import LANDINGS, table_name
 from sequencing.services import rules
 from sequencing.views.common import Request, faults_as_messages, faults_on, page, posted
 
@@ -44,11 +48,67 @@ class ProfileForm(Form):
     same_route = _seconds("Same route, seconds")
     speed_step = _seconds("…plus, for each speed group faster")
     other_route = _seconds("Different routes, seconds")
+    arrival_factor = django_forms.FloatField(
+        label="Arrivals' factor",
+        min_value=0,
+        max_value=limits.ARRIVAL_FACTOR,
+        required=False,
+        widget=Decimals,
+        help_text="What a minute in the air costs, against one at the stand.",
+    )
 
     def __init__(self, data: Any, profile: Profile) -> None:
         self.stored = profile.separations
         initial = self.stored.to_dict() | {"name": profile.name, "classes": ", ".join(self.stored.classes)}
         super().__init__(data, initial=initial)
+        self.lands = ARRIVAL in (self["movements"].value() or ())
+        self.approach = self.stored.approach if self.lands else None
+        if self.approach:
+            self.fields["radar"] = django_forms.FloatField(
+                label="Radar spacing, NM",
+                min_value=0,
+                max_value=limits.APPROACH_MILES,
+                initial=self.approach["radar"],
+                widget=Decimals,
+                help_text="The least between two arrivals.",
+            )
+
+    def approach_rows(self) -> list[dict[str, Any]]:
+        """By class: its speed, and each follower's distance behind it with the seconds as last saved."""
+        approach, classes = self.approach or {}, self.class_names()
+
+        def cell(name: str, *keys: str) -> str:
+            if self.is_bound:
+                return self.data.get(":".join((name, *keys)), "").strip()
+            return f"{reduce(getitem, keys, approach[name]):g}"
+
+        saved = self.stored.wake.get(LANDINGS, {})
+        return [
+            {
+                "name": one,
+                "speed": cell("speeds", one),
+                "cells": [(two, cell("distances", one, two), saved.get(one, {}).get(two)) for two in classes],
+            }
+            for one in classes
+        ]
+
+    def _typed_approach(self, faults: list[Fault]) -> dict[str, Any]:
+        def number(text: str, where: str, low: float, high: float) -> float:
+            try:
+                return cells.number(text, low, high, decimal_comma=True)
+            except ValueError as error:
+                faults.append(Fault(f"{where}: {error if text else 'it is missing'}"))
+                return low
+
+        speeds, distances = {}, {}
+        for row in self.approach_rows():
+            name = row["name"]
+            speeds[name] = number(row["speed"], f"The speed of {name}", *limits.APPROACH_KNOTS)
+            distances[name] = {
+                two: number(text, f"NM, {two} behind {name}", 0, limits.APPROACH_MILES)
+                for two, text, _ in row["cells"]
+            }
+        return {"speeds": speeds, "distances": distances, "radar": self.cleaned_data["radar"]}
 
     def class_names(self) -> list[str]:
         return (self["classes"].value() or "").upper().replace(",", " ").split()[: limits.WAKE_CLASSES + 1]
@@ -57,7 +117,8 @@ class ProfileForm(Form):
         classes, tables = self.class_names(), []
         movements = [name for name in Movement.values if name in (self["movements"].value() or ())]
         for first, second in product(movements, repeat=2):
-            name = table_name(first, second)
+            if (name := table_name(first, second)) == LANDINGS and self.approach:
+                continue
             rows = [(one, [(two, self._cell(name, one, two)) for two in classes]) for one in classes]
             tables.append({"name": name, "first": first, "second": second, "rows": rows})
         return tables
@@ -76,7 +137,7 @@ class ProfileForm(Form):
         return rows[: limits.ROUTE_PAIRS] + [("", "", "")] * SPARE_PAIRS
 
     def rules(self) -> dict[str, Any]:
-        faults = []
+        faults: list[Fault] = []
 
         def seconds(text: str, where: str) -> int | None:
             if (
@@ -93,8 +154,8 @@ class ProfileForm(Form):
 
         wake = {
             table["name"]: {
-                one: {two: seconds(text, f"{two} behind {one}") for two, text in cells if text}
-                for one, cells in table["rows"]
+                one: {two: seconds(text, f"{two} behind {one}") for two, text in row if text}
+                for one, row in table["rows"]
             }
             for table in self.tables()
         }
@@ -107,8 +168,14 @@ class ProfileForm(Form):
             for pair in pairs
             if not (pair["leader"] and pair["follower"])
         ]
+        approach = self._typed_approach(faults) if self.approach else None
         Refused.if_any(faults)
-        given = {name: value for name, value in self.cleaned_data.items() if name != "name"}
+        given = {name: value for name, value in self.cleaned_data.items() if name not in ("name", "radar")}
+        factor = given["arrival_factor"]
+        given |= {
+            "approach": approach,
+            "arrival_factor": self.stored.arrival_factor if factor is None else factor,
+        }
         return given | {"classes": self.class_names(), "wake": wake, "route_pairs": pairs}
 
 

@@ -8,14 +8,14 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
-from sequencing.charts import front, ladder, queue
+from sequencing.charts import front, ladder, queue, runways
 from sequencing.core.listing import PAGE_ROWS, listing
 from sequencing.models import Run, RunKind, Scenario
 from sequencing.models.runs import UNFINISHED
-from sequencing.queries import selectors
+from sequencing.queries import live, selectors
 from sequencing.queues import health
 from sequencing.queues.waiting import wait_for
-from sequencing.reports import comparison, exports
+from sequencing.reports import comparison, differences, exports
 from sequencing.reports.runs import Report
 from sequencing.services import runs
 from sequencing.views.common import (
@@ -30,7 +30,7 @@ from sequencing.views.common import (
 
 # Most runs end within this, and then the next page shows the result straight away.
 SHORT_WAIT = 0.8
-SORTS = ("time", "callsign", "airline", "ready", "tsat", "delay_seconds", "route", "shift", "cost")
+SORTS = ("time", "callsign", "airline", "ready", "tsat", "delay_seconds", "route", "runway", "shift", "cost")
 PARTS = {"timeline": "runs/timeline.html", "sequence": "runs/sequence.html"}
 
 
@@ -83,13 +83,17 @@ def _result(request: Request, scenario: Scenario, run: Run | None, newest: Run |
     context |= {"report": report, "zone": report.zone}
     if part != "sequence":
         context["queue"] = overview = queue.QueueChart(report)
-        context["ladder"] = ladder.Ladder(report, overview, request.GET)
+        now = live.now_of(scenario) if scenario.live else None
+        context |= {"ladder": ladder.Ladder(report, overview, request.GET, now), "is_running": scenario.live}
+        context["use"] = runways.RunwayUse(report, overview) if report.several_runways else None
     if part != "timeline":
         context["table"] = listing(
             request.GET,
             report.lines,
             SORTS,
-            lambda line: f"{line.callsign} {line.route} {line.destination} {line.aircraft_type}",
+            lambda line: (
+                f"{line.callsign} {line.route} {line.destination} {line.aircraft_type} {line.runway}"
+            ),
         )
     return in_scenario(request, scenario, PARTS.get(part, "runs/result.html"), "result", **context)
 
@@ -184,6 +188,9 @@ def compare(request: Request, pk: int) -> HttpResponse:
             request.GET, comparison.moved(*pair), ("time", "airline", "change"), lambda row: row.line.callsign
         )
         context |= {"other": other, "pair": pair, "table": table}
+        context["named"] = any(report.several_runways for report in pair)
+        if request.htmx.target != "moved":
+            context["differences"] = differences.differences(*pair)
     template = "runs/moved.html" if request.htmx.target == "moved" else "runs/compare.html"
     return in_scenario(request, scenario, template, "runs", **context)
 

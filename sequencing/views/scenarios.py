@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from sequencing.forms.layouts import SpacingForm
 from sequencing.forms.scenarios import ClosureForm, DeadlineForm, FreezeForm, GrantForm, SettingsForm
 from sequencing.models import State
 from sequencing.queries import selectors
@@ -68,10 +69,17 @@ def runway(request: Request, pk: int) -> HttpResponse:
     scenario = scenario_of(request, pk)
     closure = ClosureForm(_posted_to(request, "close"), scenario)
     freeze = FreezeForm(_posted_to(request, "freeze"), scenario)
+    spacing = SpacingForm(_posted_to(request, "slow"), scenario)
+    hint = " Solve to see what it does." * (not scenario.live)
+    if spacing.is_valid():
+        with faults_on(spacing):
+            restrictions.add(spacing.spacing())
+            messages.success(request, f"The spacing is added.{hint}")
+            return redirect("runway", pk)
     if closure.is_valid():
         with faults_on(closure):
             restrictions.add_closure(scenario, **closure.cleaned_data)
-            messages.success(request, "The closure is added. Solve to see what it does.")
+            messages.success(request, f"The closure is added.{hint}")
             return redirect("runway", pk)
     if freeze.is_valid() or _posted_to(request, "thaw"):
         with faults_on(freeze):
@@ -80,6 +88,7 @@ def runway(request: Request, pk: int) -> HttpResponse:
             messages.success(request, f"Flights frozen: {count}." if until else "The freeze is lifted.")
             return redirect("runway", pk)
     context = {"closures": scenario.closures.all(), "closure_form": closure, "freeze_form": freeze}
+    context |= {"spacings": scenario.spacings.all(), "spacing_form": spacing, "names": scenario.runways.names}
     return in_scenario(request, scenario, "scenarios/runway.html", "runway", **context)
 
 
@@ -87,6 +96,13 @@ def runway(request: Request, pk: int) -> HttpResponse:
 def remove_closure(request: Request, pk: int, closure: int) -> HttpResponse:
     restrictions.remove(get_object_or_404(scenario_of(request, pk).closures, pk=closure))
     messages.success(request, "The closure is removed.")
+    return redirect("runway", pk)
+
+
+@page("POST", admin=True)
+def remove_spacing(request: Request, pk: int, spacing: int) -> HttpResponse:
+    restrictions.remove(get_object_or_404(scenario_of(request, pk).spacings, pk=spacing))
+    messages.success(request, "The spacing is removed.")
     return redirect("runway", pk)
 
 

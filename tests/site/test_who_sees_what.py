@@ -14,7 +14,7 @@ from openpyxl import load_workbook
 
 from benchmarks.traffic import MORNING
 from sequencing.api import runs as run_views
-from sequencing.models import Airline, LiveDay, Token, Upload
+from sequencing.models import Airline, LiveDay, SavedLayout, Token, Upload
 from sequencing.queries.access import Viewer
 from sequencing.reports.runs import Report
 from sequencing.runway.quotes import Ask
@@ -25,6 +25,7 @@ from sequencing.services import (
     exceptions,
     flights,
     invitations,
+    layouts,
     live_plans,
     priorities,
     restrictions,
@@ -239,6 +240,16 @@ API["admin"] += [
     *(f"POST {S}spacings/", f"DELETE {S}spacings/{{spacing}}/", f"GET {L}report/"),
     *(f"POST {S}exceptions/{{exception}}/{answer}/" for answer in ("grant", "refuse")),
 ]
+PAGES["admin"] += [
+    *(f"GET POST {S}runways/", f"POST {S}runways/act/", f"POST {S}spacings/{{spacing}}/remove/"),
+    "GET layouts/{layout}.json",
+]
+API["users"] += [f"GET {L}runways/", f"GET {L}runways/{{runway}}/", f"GET {L}layout/"]
+API["admin"] += [
+    *(f"POST {L}runways/", f"PUT PATCH DELETE {L}runways/{{runway}}/", f"PUT PATCH {L}layout/"),
+    *("GET POST layouts/", "GET PUT PATCH DELETE layouts/{layout}/"),
+    *(f"GET scenarios/{{draft}}/{tail}/" for tail in ("runways", "layout")),
+]
 ALLOWED = {"anyone": ANYONE, "users": USERS, "owner": OWNER, "admin": ADMIN}
 
 
@@ -263,12 +274,14 @@ def world(morning, admin, ual, dal):
     accounts.create_token(ual, "Secret token")
     rules.set_type("ZZZZ", "L", "F")
     day = scenarios.update(scenarios.copy(morning), {"state": "open", "clock": "rehearsal"})
+    runways = [layouts.save_runway(day, {"name": name}) for name in ("22R", "29")]
     live_plans.plan(day)
     clocks.set_wall_link(day, True)
     late = flight.ready + timedelta(hours=9)
     restrictions.add(spacing := restrictions.spacing(morning, late, late + timedelta(hours=1), 180))
     ids = {
         "live": day,
+        "layout": layouts.save(SavedLayout(), "Secret layout", day.runways),
         "spacing": spacing,
         "trade": trades.request(
             budget_of(morning, "UAL"), Ask("off_by", flight.pk, int(late.timestamp())), ual
@@ -313,6 +326,7 @@ def world(morning, admin, ual, dal):
     secrets = re.compile(r"(?<![\w.,:-])(" + "|".join(spellings) + r")(?![\w,]\d|\w)|1\.3719|Secret")
     names = {name: row.pk for name, row in ids.items()} | {
         "profile": rules.copy_profile(morning.profile).slug,
+        "runway": runways[0].id,
         "wall": LiveDay.objects.get().wall_key,
         "link": invitations.invite("desk, AAL")[0].secret,
     }

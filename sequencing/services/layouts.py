@@ -1,0 +1,233 @@
+"""A scenario's runways, and saved layouts. Other rows know a runway by name, so they follow a new one."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import F
+
+from sequencing.core.errors import Conflict, Fault, NotFound, Refused, quoted
+from sequencing.files.airport import layout_from, runway_name
+from sequencing.models import (
+    Allocation,
+    Closure,
+    Flight,
+    LiveDay,
+    SavedLayout,
+    Scenario,
+    ScriptedUpdate,
+    Spacing,
+)
+from sequencing.runway.flights import ARRIVAL, DEPARTURE
+from sequencing.runway.layout import MODES, Layout, Runway, RunwayChange, spelt
+from sequencing.runway.layout_words import layout_facts
+from sequencing.runway.live.states import Told
+from sequencing.services import audit, restrictions
+from sequencing.services.locking import assign, locked, outdate_runs, refresh_boards
+from sequencing.services.storing import BATCH, store_flights
+
+Renaming = Mapping[str, str | None]  # each old name's new one, or None for a runway that is removed
+
+
+def edit(scenario: Scenario, change: Callable[[Layout], Layout | dict[str, Any]]) -> Layout:
+    """Store what `change` makes of the layout. A runway is the old one with its id, or else with its name."""
+    with locked(scenario):
+        old, given = scenario.runways, change(scenario.runways)
+        last = max([scenario.layout.get("last_id", 0), *(runway.id for runway in old.runways)])
+        new = _with_ids(layout_from(given.to_dict() if isinstance(given, Layout) else given), old, last)
+        if new == old:
+            return old
+        _check_classes(scenario, old, new)
+        last = max([last, *(runway.id for runway in new.runways)])
+        scenario.layout = new.to_dict() | {"last_id": last}
+        scenario.save(update_fields=["layout"])
+        facts = (layout_facts(layout, scenario.zone) for layout in (old, new))
+        audit.record_change("runways.changed", scenario, "", *facts)
+        names = {runway.id: runway.name for runway in new.runways}
+        if names != {runway.id: runway.name for runway in old.runways}:
+            _carry(scenario, {one.name: names.get(one.id) for one in old.runways}, new)
+        outdate_runs(scenario)
+        refresh_boards(scenario)
+    return new
+
+
+def _with_ids(new: Layout, old: Layout, last: int) -> Layout:
+    known = {runway.id for runway in old.runways}
+    kept = {runway.id for runway in new.runways} & known
+    by_name = {runway.name.casefold(): runway.id for runway in old.runways if runway.id not in kept}
+    runways = []
+    for runway in new.runways:
+        key = runway.id if runway.id in kept else by_name.get(runway.name.casefold())
+        last += not key
+        runways.append(runway._replace(id=key or last))
+    return replace(new, runways=runways)
+
+
+def _check_classes(scenario: Scenario, old: Layout, new: Layout) -> None:
+    """Classes that a change of profile has left behind must not stop other edits."""
+    classes = scenario.profile.separations.classes
+    allowed = {*classes, *(wake for runway in old.runways for wake in runway.wakes)}
+    known = f"the separation profile, whose classes are {', '.join(classes[:12])}"
+    Refused.if_any(
+        [
+            Fault(f"wake class {quoted(wake)} of {runway.name} is not in {known}", f"runways[{at}].wakes")
+            for at, runway in enumerate(new.runways)
+            for wake in runway.wakes
+            if wake not in allowed
+        ]
+    )
+
+
+def _carry(scenario: Scenario, renaming: Renaming, new: Layout) -> None:
+    rows: list[Closure | Spacing] = [
+        *scenario.closures.exclude(runway=""),
+        *scenario.spacings.exclude(runway=""),
+    ]
+    for row in rows:
+        if (name := renaming.get(row.runway)) is None:
+            restrictions.remove(row)
+        elif name != row.runway:
+            type(row).objects.filter(pk=row.pk).update(runway=name)
+    flights = []
+    for flight in scenario.flights.exclude(runways=[]):
+        if (names := _carried(flight.runways, renaming, new)) != flight.runways:
+            flight.runways = names
+            flights.append(flight)
+    store_flights(flights, ["runways"])
+    script = list(scenario.script.filter(values__has_key="runways"))
+    for update in script:
+        update.values["runways"] = _carried(update.values["runways"] or (), renaming, new)
+    ScriptedUpdate.objects.bulk_update(script, ["values"], BATCH)
+    _carry_places(scenario, renaming, new)
+
+
+def _carried(names: tuple[str, ...], renaming: Renaming, new: Layout) -> tuple[str, ...]:
+    """A flight whose every runway is removed keeps their names, since none would mean any."""
+    kept = []
+    for name in filter(None, (renaming.get(name, name) for name in names)):
+        with suppress(ValueError):
+            name = spelt(name, new.names)
+        kept.append(name)
+    return tuple(dict.fromkeys(kept or names))
+
+
+def _carry_places(scenario: Scenario, renaming: Renaming, new: Layout) -> None:
+    """On a live day. The runway that had no name becomes the first that takes the flight's movement."""
+    first: dict[str, str] = defaultdict(str)
+    for runway in sorted(new.runways[::-1], key=lambda runway: runway.in_use):
+        first |= dict.fromkeys(MODES[runway.mode], runway.name)
+    rows = []
+    for row in scenario.allocations.all():
+        told = Told.stored(row.told)
+        name = (renaming.get(told.runway) or told.runway) if new.runways else ""
+        if not renaming:
+            name = first[ARRIVAL if told.seen.kind.startswith(ARRIVAL[0]) else DEPARTURE]
+        if name != told.runway:
+            row.told = told._replace(runway=name)
+            rows.append(row)
+    Allocation.objects.bulk_create(
+        rows, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=["told"]
+    )
+    if rows:
+        LiveDay.objects.filter(pk=scenario.pk).update(plans=F("plans") + 1)
+
+
+def use(scenario: Scenario, layout: Layout) -> Layout:
+    """Take a saved or a common layout. The runway changes stay if all their runways do."""
+
+    def change(old: Layout) -> Layout:
+        names = {name.casefold() for name in layout.names}
+        stay = all(name.casefold() in names for one in old.changes for name in one.runways)
+        return replace(layout, changes=old.changes if stay else [])
+
+    return edit(scenario, change)
+
+
+def save_runway(scenario: Scenario, values: dict[str, Any], key: int | None = None) -> Runway:
+    """Add a runway, or change the one with that id."""
+
+    def change(old: Layout) -> Layout:
+        if key is None:
+            return replace(old, runways=[*old.runways, Runway(**values)])
+        was = _runway(old, key)
+        renamed = old.renamed({was.name: runway_name(values.get("name", was.name))})
+        return replace(
+            renamed, runways=[one._replace(**values) if one.id == key else one for one in renamed.runways]
+        )
+
+    try:
+        new = edit(scenario, change)
+    except ValueError as error:
+        raise Refused(str(error), "name") from None
+    except Refused as refusal:
+        if type(refusal) is not Refused:
+            raise
+        faults = [fault._replace(field=(fault.field or "").rpartition(".")[2]) for fault in refusal.faults]
+        raise Refused.of(faults) from None
+    return new.runways[-1] if key is None else _runway(new, key)
+
+
+def remove_runway(scenario: Scenario, key: int) -> None:
+    edit(scenario, lambda old: old.renamed({_runway(old, key).name: None}))
+
+
+def _runway(layout: Layout, key: int) -> Runway:
+    if found := next((runway for runway in layout.runways if runway.id == key), None):
+        return found
+    raise NotFound()
+
+
+def add_change(scenario: Scenario, change: RunwayChange) -> None:
+    edit(scenario, lambda old: replace(old, changes=[*old.changes, change]))
+
+
+def remove_change(scenario: Scenario, at: int) -> None:
+    edit(scenario, lambda old: replace(old, changes=[one for one in old.changes if one.at != at]))
+
+
+def limited_to_none(scenario: Scenario) -> list[Flight]:
+    """The flights to come that are limited to runways which the scenario does not have."""
+    names = set(scenario.runways.names)
+    waiting = scenario.flights.filter(gone_at=None, cancelled=False).exclude(runways=[])
+    return [flight for flight in waiting.select_related("airline") if names.isdisjoint(flight.runways)]
+
+
+def free_flights(scenario: Scenario) -> int:
+    """Let those use any runway."""
+    with locked(scenario):
+        flights = limited_to_none(scenario)
+        audit.record_many(
+            audit.flight_entry(scenario, flight.data(), replace(flight.data(), runways=()))
+            for flight in flights
+        )
+        for flight in flights:
+            flight.runways = ()
+        store_flights(flights, ["runways"])
+        if flights:
+            outdate_runs(scenario)
+    return len(flights)
+
+
+def save(row: SavedLayout, name: str, layout: Layout | dict[str, Any]) -> SavedLayout:
+    """Runway changes belong to one day, so they are left out."""
+    checked = layout_from(layout.to_dict() if isinstance(layout, Layout) else layout)
+    if not checked.runways:
+        raise Refused("A layout needs a runway.", "runways")
+    kept = Layout([runway._replace(id=0) for runway in checked.runways], checked.dependencies)
+    assign(row, {"name": " ".join(name.split()), "layout": kept.to_dict()})
+    try:
+        with transaction.atomic():
+            row.save()
+            audit.record("layout.saved", subject=row.name, after={"runways": kept.names})
+    except IntegrityError:
+        raise Conflict(f"There is a saved layout named {quoted(row.name)} already.", "name") from None
+    return row
+
+
+@transaction.atomic
+def delete(row: SavedLayout) -> None:
+    audit.record("layout.deleted", subject=row.name, before={"runways": row.runways.names})
+    row.delete()
