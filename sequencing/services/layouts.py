@@ -1,6 +1,5 @@
 """A scenario's runways, and saved layouts. Other rows know a runway by name, so they follow a new one."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -116,15 +115,15 @@ def _carried(names: tuple[str, ...], renaming: Renaming, new: Layout) -> tuple[s
 
 def _carry_places(scenario: Scenario, renaming: Renaming, new: Layout) -> None:
     """On a live day. The runway that had no name becomes the first that takes the flight's movement."""
-    first: dict[str, str] = defaultdict(str)
-    for runway in sorted(new.runways[::-1], key=lambda runway: runway.in_use):
-        first |= dict.fromkeys(MODES[runway.mode], runway.name)
+    first: dict[str, str] = {}
+    for runway in sorted(new.runways, key=lambda runway: not runway.in_use):
+        first = dict.fromkeys(MODES[runway.mode], runway.name) | first
     rows = []
     for row in scenario.allocations.all():
         told = Told.stored(row.told)
         name = (renaming.get(told.runway) or told.runway) if new.runways else ""
         if not renaming:
-            name = first[ARRIVAL if told.seen.kind.startswith(ARRIVAL[0]) else DEPARTURE]
+            name = first.get(ARRIVAL if told.seen.kind.startswith(ARRIVAL[0]) else DEPARTURE, "")
         if name != told.runway:
             row.told = told._replace(runway=name)
             rows.append(row)

@@ -109,7 +109,7 @@ def cancel(run: Run) -> Run:
     return run
 
 
-def publish(run: Run, user: User, point: int | None = None) -> Run:
+def publish(run: Run, user: User | None, point: int | None = None) -> Run:
     """Publish the run, or one point of its trade-off, which then becomes a run of its own."""
     with locked(_scenario_of(run)) as scenario:
         if point is not None:
@@ -127,7 +127,7 @@ def publish(run: Run, user: User, point: int | None = None) -> Run:
     return run
 
 
-def _at_point(source: Run, scenario: Scenario, point: int, user: User) -> Run:
+def _at_point(source: Run, scenario: Scenario, point: int, user: User | None) -> Run:
     trade_off = selectors.trade_off_of(source)
     if trade_off is None or trade_off.unfinished:
         raise Conflict("The trade-off of this run has not been worked out yet.", "point")

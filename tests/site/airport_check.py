@@ -1,4 +1,4 @@
-"""Checks a sequence against the flights' own data, as the API gives both. It uses none of the product's code."""
+"""Checks a sequence against the flights' own data, as the API gives it, with none of the product's code."""
 
 from datetime import datetime
 from itertools import combinations

@@ -1,7 +1,7 @@
 """Plans and live days on several runways, through the API, each checked from the flights' own data."""
 
 from datetime import datetime
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -81,8 +81,6 @@ def test_every_rule_holds_at_once_and_the_check_sees_each_one_broken(admin, db):
     airport.send("post", "closures/", start=at("06:20"), end=at("06:30"), runway="22R")
     rows = airport.solve()
     assert {row["runway"] for row in rows} == {"22R", "22L", "29"}
-    reasons = " ".join(row["held_by"] for row in rows)
-    assert all(words in reasons for words in (" on 22L: ", "the interval on route SOUTH", "spacing in force"))
 
     times = {row["flight"]: row["ready"] for row in rows}
     spread = [
@@ -90,6 +88,28 @@ def test_every_rule_holds_at_once_and_the_check_sees_each_one_broken(admin, db):
     ]
     broken = {fault[0] for fault in check.faults(airport.client, airport.path, spread)}
     assert broken >= {"separation", "route", "dependency", "spacing", "closure", "mode", "not in use", "TSAT"}
+
+
+@pytest.mark.parametrize(
+    ("route", "spacing", "words"),
+    [
+        ("S", None, "45 s behind UAL1 on 22R: dependent runways"),
+        ("N", None, "120 s behind UAL1 on 22R: same route"),
+        ("N", "N", "300 s behind UAL1 on 22R: the interval on route N"),
+    ],
+)
+def test_what_holds_a_flight_may_be_on_another_runway(admin, route, spacing, words):
+    rows = f"UAL1,D,N,22R,{at('06:00')},9\nDAL1,D,{route},29,{at('06:00')},1"
+    airport = Airport(admin, "callsign,wake,route,runways,ready,weight\n" + rows)
+    ends = (("22R", "29"), ("29", "22R"))
+    airport.send(
+        "patch",
+        "layout/",
+        dependencies=[{"leader": one, "follower": two, "seconds": 45} for one, two in ends],
+    )
+    if spacing:
+        airport.send("post", "spacings/", start=at("06:00"), end=at("07:00"), seconds=300, route=spacing)
+    assert airport.solve()[1]["held_by"] == words
 
 
 def test_fixed_arrivals_land_in_their_order_whatever_the_departures_want(admin):
@@ -106,7 +126,8 @@ def test_fixed_arrivals_land_in_their_order_whatever_the_departures_want(admin):
 
 def test_a_five_minute_interval_on_one_route_holds_across_the_runways(airport):
     def gaps(route):
-        times = [seconds(row["time"]) for row in rows if row["route"] == route]
+        names = set(airport.scenario.flights.filter(route=route).values_list("callsign", flat=True))
+        times = [seconds(row["time"]) for row in rows if row["callsign"] in names]
         return [two - one for one, two in pairwise(times)]
 
     rows = airport.solve()
@@ -209,7 +230,12 @@ def test_priorities_and_requests_cost_rivals_nothing_on_two_runways(admin, ual, 
     neutral = {row["callsign"]: row for row in airport.solve()}
     runs.publish(airport.run, admin)
     own = sorted((row for row in neutral.values() if row["airline"] == "UAL"), key=lambda row: row["time"])
-    first, last = own[0]["callsign"], own[-1]["callsign"]
+    kinds = {one.callsign: (one.wake, one.route, one.speed_group) for one in airport.scenario.flights.all()}
+    first, last = next(
+        (one["callsign"], two["callsign"])
+        for one, two in combinations(own, 2)
+        if kinds[one["callsign"]] == kinds[two["callsign"]] and two["ready"] <= one["time"]
+    )
     save(airport.scenario, "UAL", ual, {first: 25, last: 175})
     assert budget_of(airport.scenario, "UAL").budget == 100 * len(own)
     wished = {row["callsign"]: row for row in airport.solve()}
