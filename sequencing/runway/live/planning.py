@@ -181,6 +181,8 @@ class _Planning:
                 new = told[key] = self._told(case, old, turn)
             if (new.time, new.runway) != (old.time, old.runway):
                 cause = causes.ABSENT[case.absent] if turn is None else self._cause(case, turn)
+                if old.runway and new.runway != old.runway:
+                    cause += f". It moves to runway {new.runway}"
                 changes.append(Change(key, old.time, new.time, old.tsat, new.tsat, cause))
         for key, old in repair.told.items():
             if key not in told:

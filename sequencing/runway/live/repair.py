@@ -124,11 +124,13 @@ class Repair:
         )
 
     def _fit(self, case: Case, time: int | None = None, any_runway: bool = False) -> Turn | None:
-        """From `time` on. It keeps its runway unless that is shut then."""
+        """From `time` on. It keeps its runway unless that is shut then, or shuts before its turn."""
         cls, old, starts = self.airfield.class_of[case.entry.id], case.old, case.starts
         if old and not any_runway and self.keeps_runway(case):
             only = [start if runway == old.runway else None for runway, start in enumerate(starts)]
-            if turn := self.taken.soonest(cls, only, time):
+            turn, shut = self.taken.soonest(cls, only, time), self.airfield.closures[old.runway]
+            since = max(old.time, starts[old.runway] or 0)
+            if turn and not any(since < start <= turn.time for start, _ in shut):
                 return turn
         return self.taken.soonest(cls, starts, time)
 
@@ -166,7 +168,14 @@ class Repair:
             if case.old and not case.overtaken:
                 self._put(case, self._fit(case, case.old.time))
         for case in sorted(self._left(), key=lambda case: case.release):
-            self._put(case, self._fit(case, any_runway=True))
+            self._put(case, self._fit(case, any_runway=not self._stays_steady(case)))
+
+    def _stays_steady(self, case: Case) -> bool:
+        """Whether it was steady, and its own news has not put it so far off that it is only planned."""
+        if not case.steady or case.old is None or case.lateness == float("inf"):
+            return False
+        tsat = case.old.time + max(case.lateness, 0) - case.entry.lead(case.old.runway)
+        return case.under_way or tsat - self.now <= self.rules.steady
 
     def _place_pinned(self, case: Case) -> None:
         """One that had to miss its pin keeps the time that it was given instead."""
@@ -219,9 +228,10 @@ class Repair:
                 pinned_at=turn.time, runway=turn.runway, earliest=None, latest=None, due=None
             )
         entry = self._as_of_now(case)._replace(latest=case.latest, due=None)
+        if old and turn.runway == old.runway and self._stays_steady(case) and self.keeps_runway(case):
+            entry = entry._replace(runway=turn.runway)
         if old and case.told and case.steady and not case.overtaken:
-            runway = turn.runway if turn.runway == old.runway and self.keeps_runway(case) else None
-            return entry._replace(toll=(old.time + GRACE, 1 + case.told.put_back), runway=runway)
+            return entry._replace(toll=(old.time + GRACE, 1 + case.told.put_back))
         return entry
 
     def situation(self) -> Snapshot:
