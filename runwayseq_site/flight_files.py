@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from runwayseq_site.layout_flags import add_layout_flags
 from sequencing.core import limits
 from sequencing.core.errors import Refused
 from sequencing.files.aircraft_cells import members
@@ -18,6 +19,7 @@ from sequencing.files.times import DAY_FIRST, MONTH_FIRST
 from sequencing.runway import airports
 from sequencing.runway.aircraft import BUILT_IN_TYPES, ICAO_CLASSES, RECAT_CLASSES
 from sequencing.runway.flights import ARRIVAL, DEPARTURE, FlightData
+from sequencing.runway.layout import Layout
 from sequencing.runway.separation import BUILT_IN_PROFILES
 
 FAULTS_SHOWN = 5
@@ -28,6 +30,7 @@ class FlightFile(NamedTuple):
     flights: list[FlightData]  # the cancelled ones too
     context: Context
     midnight: datetime  # of the first day, in the zone that times are shown in
+    layout: Layout
 
     @property
     def origin(self) -> int:
@@ -61,7 +64,7 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
     add("--time-zone", type=_zone, metavar="ZONE", help="of times with no offset (default: UTC)")
     add("--airport", metavar="CODE", help="keep what leaves or lands there; IATA or ICAO")
     add("--day", metavar="YYYY-MM-DD", help="keep that day, or put times with no date on it")
-    add("--runway", metavar="NAME", help="keep that runway's rows; `all` keeps every row")
+    add("--runway", metavar="NAME", help="keep that runway's rows; `obey` the column; `all` ignores it")
     add("--keep", choices=(DEPARTURE, ARRIVAL), help="leave the other movement out")
     add("--default-type", metavar="TYPE", help="for rows with neither aircraft type nor wake class")
     add("--sheet", metavar="NAME", help="of a workbook")
@@ -80,6 +83,7 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
         help="explain a column (planned=tobt, or Gate= to leave it out), a movement (S=departure) "
         "or a type (737=B738); repeatable",
     )
+    add_layout_flags(parser)
 
 
 def _mapping(options: argparse.Namespace) -> Mapping:
@@ -111,7 +115,10 @@ def read_flight_file(path: Path, options: argparse.Namespace, source: Source | N
     if not isinstance(source, list):
         raise Refused("This is a problem file, and not a flight list.", "file")
     profile = BUILT_IN_PROFILES[options.profile or usual_profile(source)]
-    context = Context(profile, date.today(), options.time_zone or UTC, now=datetime.now(UTC))
+    layout = options.layout or Layout()
+    Refused.if_any(layout.strange_wakes(profile.classes))
+    zone, names = options.time_zone or UTC, tuple(layout.names)
+    context = Context(profile, date.today(), zone, runways=names, now=datetime.now(UTC))
     reading = read_flights(source, context, _mapping(options))
     if reading.faults:
         raise Refused(_complaint(reading))
@@ -125,7 +132,8 @@ def read_flight_file(path: Path, options: argparse.Namespace, source: Source | N
         print(f"runwayseq: {path}: note: To read it otherwise, see {_flags(offers)}.", file=sys.stderr)
     first = min(flight.tobt or flight.ready for flight in reading.flights)
     first = first.astimezone(options.time_zone) if options.time_zone else first
-    return FlightFile(reading.flights, context, datetime.combine(first, time(), first.tzinfo))
+    midnight = datetime.combine(first, time(), first.tzinfo)
+    return FlightFile(reading.flights, context, midnight, reading.new_layout or layout)
 
 
 def _flags(names: list[str]) -> str:

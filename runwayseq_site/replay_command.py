@@ -73,9 +73,9 @@ def main(arguments: list[str]) -> int:
             )
         updates = read_updates(content, path.name, zone, (min(ready), max(ready)), options.date_order or "")
         solver.prepare()
-        context = file.context
+        context, name, fixed = file.context, options.flights.stem, options.fixed_arrivals
         day = Replay(
-            Snapshot(context.separations, [], name=options.flights.stem),
+            Snapshot(context.separations, [], name=name, layout=file.layout, fixed_arrivals=fixed),
             *(list(file.flights), context.types, rules, options.alpha, context.taxi_minutes),
         ).play(updates)
     except (Refused, solver.ProblemError, OSError) as error:

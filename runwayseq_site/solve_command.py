@@ -65,10 +65,13 @@ def load(path: Path, options: argparse.Namespace) -> tuple[solver.Problem, Calla
     """The file's problem, and how to show its times."""
     source = open_path(path)
     if isinstance(source, solver.Problem):
+        if options.layout or options.fixed_arrivals:
+            raise Refused("A problem file has its own runways: --layout and --fixed-arrivals are for lists.")
         return source, str
     file = read_flight_file(path, options, source)
+    layout = file.layout.counted_from(file.origin)
     entries = [
-        entry_of(key, flight, file.wake_class(flight), 1, file.context.taxi_minutes, file.origin)
+        entry_of(key, flight, file.wake_class(flight), 1, file.context.taxi_minutes, file.origin, layout)
         for key, flight in enumerate(file.flights)
         if not flight.cancelled
     ]
@@ -81,7 +84,9 @@ def load(path: Path, options: argparse.Namespace) -> tuple[solver.Problem, Calla
             f"+{(moment.date() - file.midnight.date()).days}" if seconds >= DAY else ""
         )
 
-    return neutral_problem(Snapshot(file.context.separations, waiting, gone, name=path.stem)), show_time
+    rules, fixed = file.context.separations, options.fixed_arrivals
+    snapshot = Snapshot(rules, waiting, gone, name=path.stem, layout=layout, fixed_arrivals=fixed)
+    return neutral_problem(snapshot), show_time
 
 
 def one_line(error: Exception) -> str:

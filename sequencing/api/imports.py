@@ -63,6 +63,7 @@ class ImportSerializer(Strict):
         '"keep": "departure", "date_order": "day-first", "day_starts": "04:00", '
         '"airport": "BCN", "day": "2026-07-14", "runway": "27L", "default_type": "A320", "sheet": "Monday", '
         '"header_row": 5, "leave_out": [14, "ABC12"], "mend": {"9": {"TOBT": "06:05"}}}. '
+        '`runway` may also be "obey", or "all" to leave the runways to the solver. '
         "Else the one last used for this header.",
     )
 

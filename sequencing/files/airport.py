@@ -1,14 +1,16 @@
 """An airport's layout as JSON, from a file, a form or the API: checked, and spelt as flights spell things."""
 
-import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from sequencing.core import limits
 from sequencing.core.errors import Fault, Refused, quoted
 from sequencing.files import values
+from sequencing.files.json_text import parse_json
+from sequencing.files.text import decode
 from sequencing.runway.flights import ARRIVAL, DEPARTURE
 from sequencing.runway.layout import MIXED, MODES, Dependency, Layout, Runway, RunwayChange, spelt
 
@@ -23,11 +25,14 @@ def runway_name(name: Any) -> str:
 
 
 def read_layout(content: bytes) -> Layout:
-    """A saved layout, as it is downloaded or as the API gives it."""
+    """A layout, as it is downloaded or as the API gives it."""
+    if len(content) > limits.UPLOAD_BYTES:
+        raise Refused(f"The layout is larger than the limit of {limits.UPLOAD_BYTES >> 20} MB.")
     try:
-        data = json.loads(content)
-    except (ValueError, RecursionError):
+        text = decode(content)[0]
+    except Refused:
         raise Refused("The layout is not JSON. Download a saved layout from the Runways page.") from None
+    data = parse_json(text)
     if isinstance(data, dict):
         data = {key: part for key, part in data.items() if key not in ("id", "name")}
     if not (layout := layout_from(data)).runways:
@@ -64,6 +69,19 @@ def _whole(value: Any, low: int, high: int, unit: str = "seconds") -> int:
     if type(value) is not int or not low <= value <= high:
         raise ValueError(f"give {low:,} to {high:,} whole {unit}, and not {quoted(value)}")
     return value
+
+
+def _moment(value: Any) -> int:
+    """Seconds since 1970, as they are stored, or a date and time with its offset."""
+    if isinstance(value, str):
+        try:
+            moment = datetime.fromisoformat(value.strip())
+        except ValueError:
+            moment = None
+        if moment is None or moment.tzinfo is None:
+            raise ValueError(f"{quoted(value)} is not a time with its offset, as 2026-04-15T08:00+02:00")
+        value = int(moment.timestamp())
+    return _whole(value, 0, LAST_SECOND, "seconds since 1970")
 
 
 def _flag(value: Any) -> bool:
@@ -177,7 +195,7 @@ class _Reader:
     def change(self, part: dict[str, Any]) -> RunwayChange:
         found = self._read(
             part,
-            at=(None, lambda time: _whole(time, 0, LAST_SECOND, "seconds since 1970")),
+            at=(None, _moment),
             runways=(None, lambda given: _words(given, self._known, limits.RUNWAYS)),
             pause=(0, lambda seconds: _whole(seconds, 0, limits.SPACING_SECONDS)),
         )

@@ -1,6 +1,5 @@
 """From a table's rows to flights, with every fault noted by row and column."""
 
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
@@ -18,6 +17,7 @@ from sequencing.files.lines import lines_of
 from sequencing.files.oddities import in_the_past, oddities
 from sequencing.files.operators import Operators
 from sequencing.files.reading import Context, Line, Mapping, Reading
+from sequencing.files.runway_cells import RunwayColumn, allowed_runways
 from sequencing.files.scope import KEEP_QUESTION, Scope
 from sequencing.files.statuses import mark_cancelled
 from sequencing.files.tables import Table
@@ -43,13 +43,6 @@ def too_many(flights: int) -> str:
     return f"There are {flights:,} flights. The limit is {limits.FLIGHTS:,}."
 
 
-def _runways(cell: Any) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(map(values.text, re.split(r"[ ,;]+", values.label(cell, 1000)))))
-    if len(names) > limits.RUNWAYS:
-        raise ValueError(f"it names more than {limits.RUNWAYS} runways")
-    return names
-
-
 class FlightTable:
     def __init__(self, table: Table, context: Context, mapping: Mapping, reading: Reading) -> None:
         self.context, self.mapping, self.reading = context, mapping, reading
@@ -70,7 +63,7 @@ class FlightTable:
             "cancelled": values.yes_or_no,
             "type_assumed": values.yes_or_no,
             "stand": values.label,
-            "runways": _runways,
+            "runways": lambda cell: allowed_runways(cell, context.runways),
         }
         self.readers = [(name, cache(read)) for name, read in readers.items() if name in layout]
         self.place_name = cache(lambda cell: values.code(values.label(cell)))
@@ -86,7 +79,7 @@ class FlightTable:
         lines = scope.of_movement(scope.at_airport(lines_of(layout, self.mapping, reading)))
         times = TimeColumns(layout, self.context, self.mapping, reading, scope.by_airports)
         times.read(lines, day)
-        lines = scope.on_runway(scope.on_day(lines, day))
+        lines = RunwayColumn(layout, self.context, self.mapping, reading).kept(scope.on_day(lines, day))
         mark_cancelled(lines, layout, self.mapping, reading)
         lines = without_codeshares(lines, layout, reading)
         if len(lines) > limits.FLIGHTS:
@@ -133,6 +126,8 @@ class FlightTable:
         flight = self._flight(line)
         if flight and not line.faults:
             self.reading.flights.append(flight)
+            if line.unheeded:
+                self.reading.unheeded.add((flight.callsign, line.unheeded))
         elif line.cancelled:  # It will not fly, so what is wrong with it does not matter.
             self.reading.left_out["cancelled"] += 1
         elif line.faults:

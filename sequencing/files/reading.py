@@ -10,6 +10,7 @@ from sequencing.core.errors import Fault, a_few
 from sequencing.files.days import Span
 from sequencing.runway.aircraft import BUILT_IN_TYPES, TypeTable
 from sequencing.runway.flights import DEFAULT_TAXI_MINUTES, FlightData
+from sequencing.runway.layout import Layout
 from sequencing.runway.separation import Separations
 from solver import Problem
 
@@ -88,6 +89,8 @@ class Reading:
     bad_rows: dict[int, str] = field(
         default_factory=dict
     )  # by number: the callsign of a row that cannot be used
+    new_layout: Layout | None = None  # from a runway column that is obeyed where no runways are named
+    unheeded: set[tuple[str, str]] = field(default_factory=set)  # callsigns, with a runway left to the solver
     problem: Problem | None = None  # of a problem file, whose rules come with its flights
     context: Context | None = None
 
@@ -122,6 +125,7 @@ class Line:
     day: date | None = None
     moments: dict[str, datetime] = field(default_factory=dict)
     runways: tuple[str, ...] = ()
+    unheeded: str = ""  # its runway, where that is left to the solver
     faults: list[Fault] = field(default_factory=list)
 
 

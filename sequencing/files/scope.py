@@ -1,4 +1,4 @@
-"""Which rows are this runway's: of which movement, at which airport, on which day and runway."""
+"""Which rows are this runway's: of which movement, at which airport, on which day."""
 
 import re
 from collections import Counter
@@ -11,14 +11,13 @@ from sequencing.core.errors import Fault, a_few, quoted
 from sequencing.files import notations, values
 from sequencing.files.headings import movement_named
 from sequencing.files.layout import Layout
-from sequencing.files.reading import ALL, OBEY, Context, Line, Mapping, Reading, counted
+from sequencing.files.reading import Context, Line, Mapping, Reading, counted
 from sequencing.runway import airports
 from sequencing.runway.flights import ARRIVAL, DEPARTURE
 
 KEEP_QUESTION = "Which flights are to be sequenced?"
 # Start and Landung, or salida and llegada. Either letter on its own could be anything.
 _S_AND_L = {"S": DEPARTURE, "L": ARRIVAL}
-_NO_RUNWAY = {"TBA", "TBD", "TBC", "?", "ANY", "UNKNOWN"}
 
 
 def airport_in(cell: Any) -> str:
@@ -26,12 +25,6 @@ def airport_in(cell: Any) -> str:
     name = values.label(cell)
     match = re.search(r"[(/]([A-Z]{3,4})\)?$", name) or re.match(r"([A-Z]{3,4}) - ", name)
     return match[1] if match else name.upper()
-
-
-def runway_name(cell: Any) -> str:
-    name = re.sub(r"^(?:RUNWAY|RWY?) ?(?=\d)", "", values.label(cell).upper())
-    name = re.sub(r"^(\d\d?) ([LCR])$", r"\1\2", name)
-    return "" if name in _NO_RUNWAY else re.sub(r"^(?=\d[LCR]?$)", "0", name)
 
 
 class Scope:
@@ -212,45 +205,3 @@ class Scope:
         if len(counts) > 1:
             self.reading.offer("day", question, choices)
         return self._only(lines, lambda line: not wanted or line.day in (wanted, None), "on other days")
-
-    def on_runway(self, lines: list[Line]) -> list[Line]:
-        layout, reading, ours = self.layout, self.reading, self.context.runways
-        answer, read = self.mapping.runway.strip(), cache(runway_name)
-        if "runway" not in layout:
-            if answer.lower() not in ("", ALL, OBEY):
-                reading.warnings.append(
-                    f"No column names a runway, so every row is kept, and not only {answer}."
-                )
-            return lines
-        names = {line: read(layout.cell(line, "runway")) for line in lines}
-        counts, spellings = Counter(filter(None, names.values())), {read(name): name for name in ours}
-        heading, question = layout.heading("runway"), "Which runway's flights?"
-        each = [(name, f"Only {label}") for name, label in counted(counts, 40)]
-        every = [(OBEY, "All, each on the runway in its row"), (ALL, "All: leave the runway to the solver")]
-        choices = every + each if ours else each + every
-        listed = a_few(sorted(counts), 8)
-        if len(counts) > 1 or answer or (counts and ours):
-            reading.offer("runway", question, choices)
-        if not answer and len(counts) == 1 and counts.keys() <= spellings.keys():
-            answer = OBEY
-        if answer.lower() == OBEY:
-            reading.given.add("runways")
-            if strange := sorted(counts.keys() - spellings.keys()) if ours else []:
-                message = f"the scenario has no runway {a_few(strange)}: its runways are {', '.join(ours)}"
-                reading.ask("runway", question, choices, Fault(message, heading))
-            for line in lines:
-                name = names[line]
-                line.runways = (spellings.get(name, name),) if name else ()
-        elif not answer and len(counts) > 1:
-            fault = Fault(f"the rows are on several runways: choose one of {listed}, or all", heading)
-            reading.ask("runway", question, choices, fault)
-        elif answer and answer.lower() != ALL and counts:
-            if read(answer) not in counts:
-                fault = Fault(
-                    f"no row is on runway {quoted(answer)}: choose one of {listed}, or all", heading
-                )
-                reading.ask("runway", question, choices, fault)
-                return lines
-            lines = self._only(lines, lambda line: names[line], "with no runway")
-            return self._only(lines, lambda line: names[line] == read(answer), "on other runways")
-        return lines

@@ -18,13 +18,12 @@ from sequencing.forms.fields import Decimals, Form, TimeField
 from sequencing.forms.scenarios import PeriodForm
 from sequencing.models import SavedLayout, Scenario, Spacing
 from sequencing.queries import selectors
-from sequencing.runway.common_layouts import COMMON_LAYOUTS
+from sequencing.runway.common_layouts import COMMON_LAYOUTS, USUAL_NAMES
 from sequencing.runway.flights import TEXT_LENGTH
 from sequencing.runway.layout import MIXED, Layout, RunwayChange
 from sequencing.services import restrictions
 
 SPARE_STANDS = 3
-USUAL_NAMES = ("R1", "R2")
 DEPENDENCY = ("leader", "leader_movement", "follower", "follower_movement", "seconds")
 
 

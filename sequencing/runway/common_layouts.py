@@ -5,6 +5,7 @@ from typing import NamedTuple
 from sequencing.runway.layout import MIXED, Dependency, Layout, Runway
 
 CROSSING_SECONDS = 40
+USUAL_NAMES = ("R1", "R2")
 
 
 class Common(NamedTuple):

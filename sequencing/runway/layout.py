@@ -1,10 +1,10 @@
 """An airport's runways: who may use which, how they depend on each other, and when each is in use."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from sequencing.core.errors import quoted
+from sequencing.core.errors import Fault, quoted
 from sequencing.runway.flights import ARRIVAL, DEPARTURE
 from sequencing.runway.separation import Kind
 
@@ -129,6 +129,19 @@ class Layout:
                 if names
             ],
         )
+
+    def counted_from(self, origin: int) -> "Layout":
+        return replace(self, changes=[change._replace(at=change.at - origin) for change in self.changes])
+
+    def strange_wakes(self, classes: Sequence[str], excused: Collection[str] = ()) -> list[Fault]:
+        """The wake classes that a runway is kept for, and that the separation profile lacks."""
+        known = f"the separation profile, whose classes are {', '.join(classes[:12])}"
+        return [
+            Fault(f"wake class {quoted(wake)} of {runway.name} is not in {known}", f"runways[{at}].wakes")
+            for at, runway in enumerate(self.runways)
+            for wake in runway.wakes
+            if wake not in classes and wake not in excused
+        ]
 
     def in_use(self, time: int) -> list[str]:
         """The names of those that the last runway change before then has left in use."""

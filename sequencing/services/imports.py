@@ -14,7 +14,7 @@ from sequencing.queries import selectors
 from sequencing.runway.airlines import flight_key
 from sequencing.runway.flights import FIELDS, FlightData
 from sequencing.runway.separation import NoRule
-from sequencing.services import answers, audit, budgets, rules, scenarios
+from sequencing.services import answers, audit, budgets, layouts, rules, scenarios
 from sequencing.services.locking import locked
 from sequencing.services.matching import left_at, matches, merged
 from sequencing.services.storing import (
@@ -160,6 +160,8 @@ def apply(scenario: Scenario, source: Source, mapping: Mapping, reading: Reading
             first = min(data.tobt or data.ready for data in reading.flights)
             scenario.date = first.astimezone(scenario.zone).date()
         scenario.save()
+        if reading.new_layout:
+            layouts.use(scenario, reading.new_layout)
         budgets.rebalance(scenario, "a newer flight list was imported")
         answers.remember(source, mapping, scenario)
     return changes

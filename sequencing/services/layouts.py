@@ -8,7 +8,7 @@ from typing import Any
 from django.db import IntegrityError, transaction
 from django.db.models import F
 
-from sequencing.core.errors import Conflict, Fault, NotFound, Refused, quoted
+from sequencing.core.errors import Conflict, NotFound, Refused, quoted
 from sequencing.files.airport import layout_from, runway_name
 from sequencing.models import (
     Allocation,
@@ -39,7 +39,9 @@ def edit(scenario: Scenario, change: Callable[[Layout], Layout | dict[str, Any]]
         new = _with_ids(layout_from(given.to_dict() if isinstance(given, Layout) else given), old, last)
         if new == old:
             return old
-        _check_classes(scenario, old, new)
+        # Classes that a change of profile has left behind must not stop other edits.
+        left_behind = {wake for runway in old.runways for wake in runway.wakes}
+        Refused.if_any(new.strange_wakes(scenario.profile.separations.classes, left_behind))
         last = max([last, *(runway.id for runway in new.runways)])
         scenario.layout = new.to_dict() | {"last_id": last}
         scenario.save(update_fields=["layout"])
@@ -63,21 +65,6 @@ def _with_ids(new: Layout, old: Layout, last: int) -> Layout:
         last += not key
         runways.append(runway._replace(id=key or last))
     return replace(new, runways=runways)
-
-
-def _check_classes(scenario: Scenario, old: Layout, new: Layout) -> None:
-    """Classes that a change of profile has left behind must not stop other edits."""
-    classes = scenario.profile.separations.classes
-    allowed = {*classes, *(wake for runway in old.runways for wake in runway.wakes)}
-    known = f"the separation profile, whose classes are {', '.join(classes[:12])}"
-    Refused.if_any(
-        [
-            Fault(f"wake class {quoted(wake)} of {runway.name} is not in {known}", f"runways[{at}].wakes")
-            for at, runway in enumerate(new.runways)
-            for wake in runway.wakes
-            if wake not in allowed
-        ]
-    )
 
 
 def _carry(scenario: Scenario, renaming: Renaming, new: Layout) -> None:

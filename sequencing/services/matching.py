@@ -88,6 +88,8 @@ def _overlaid(old: FlightData, row: FlightData, reading: Reading, default_taxi: 
     said = reading.given | {"callsign", "ready", "tobt"}
     said |= {"ctot", "slot_start", "slot_end"} if row.ctot or row.slot_start else set()
     said |= {"taxi_minutes"} if row.tobt and "ready" in reading.given else set()
+    if len(old.runways) == 1 and (row.callsign, *old.runways) in reading.unheeded:
+        said |= {"runways"}  # The limit came from this column, which is no longer obeyed.
     if "aircraft_type" in said or (old.type_assumed and row.type_assumed):
         said |= {"aircraft_type", "type_assumed"}
         said |= {"wake"} if row.wake or row.aircraft_type != old.aircraft_type else set()

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from sequencing.core.errors import Refused
 from sequencing.files.airport import read_layout
@@ -193,3 +194,20 @@ def test_speeds_and_radar_spacing_give_the_seconds_between_landings(send, admin)
     own["wake"]["arrival-arrival"]["D"]["D"] = 90
     assert send("put", "/profiles/own/", name="Own", rules=own)["rules"]["approach"] is None
     assert landings()["D"]["D"] == 90
+
+
+def test_a_list_sets_its_runways_up_and_a_newer_one_frees_only_what_it_bound(db, admin):
+    scenario = scenarios.create({"name": "Two"})
+    rows = b"Flight,Type,STD,RWY\nLH1,A320,0600,9L\nLH2,A320,0600,9R\nLH3,A320,0600,9R"
+
+    def upload(**mapping):
+        body = {"file": SimpleUploadedFile("day.csv", rows), "mapping": json.dumps(mapping)}
+        return api(admin).post(f"/api/v1/scenarios/{scenario.pk}/import/", body, format="multipart").json()
+
+    assert upload()["questions"][0]["choices"] == ["09R", "09L", "obey", "all"]
+    assert "09L, 09R are taken to be independent" in " ".join(upload(runway="obey")["warnings"])
+    scenario.refresh_from_db()
+    assert (scenario.runways.names, named_in(scenario)[1]) == (["09L", "09R"], [("09L",), ("09R",), ("09R",)])
+    scenario.flights.filter(callsign="LH3").update(runways=["09L"])
+    assert upload(runway="all")["changed"] == 2
+    assert named_in(scenario)[1] == [(), (), ("09L",)]
