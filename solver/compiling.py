@@ -11,8 +11,9 @@ from solver.decomposition import clear_places
 from solver.effort import Effort, Rules
 from solver.evenness import evened
 from solver.kernel.timing import clash, release_bound
+from solver.levels import Ladder
 from solver.model import build_model
-from solver.pricing import Level, Pricing
+from solver.pricing import Pricing
 from solver.problem import Flight, Problem
 from solver.search import Search
 from solver.steadiness import steadied
@@ -58,8 +59,10 @@ def _call_every_kernel() -> None:
     release_bound(model)
     clear_places(model, plan)
     clash(model, plan.runways, plan.times, plan.runways, plan.times)
-    pricing = Pricing(model, plan, Level(1))
-    pricing.improve(effort, plan.cost, inf, 1)
+    level = Ladder(model, plan, effort).climb(inf)
+    assert level
+    pricing = Pricing(model, plan, level)
+    pricing.improve(effort, plan.cost + 1, inf, 1)
     pricing.tables()
     steadied(model, plan, plan)
     evened(model, plan, None, None)

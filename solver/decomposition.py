@@ -6,6 +6,7 @@ optimal. The last block's tie-break then gives the earliest end among the cheape
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
 from itertools import pairwise
 from math import fsum
 
@@ -13,14 +14,16 @@ import numpy as np
 
 from solver.block import Block
 from solver.effort import Effort, Stopped
-from solver.kernel.arrays import Array, Model
+from solver.kernel.arrays import Model
 from solver.kernel.timing import clash, mark_clear_runways
-from solver.model import Plan, best_of, timed, with_flights
+from solver.model import Plan, best_of, ending_before, timed, with_flights
 from solver.pricing import first_prices
+from solver.threads import Job, in_turn, side_by_side
 
 # Quiet stretches are left whole up to this size, since a block costs more to set up than they do to solve.
 QUIET_FLIGHTS = 40
 QUIET_RUN = 6
+THREADS_FROM = 2_000_000  # Less work than this does not pay for a thread.
 
 
 class Decomposition:
@@ -39,7 +42,8 @@ class Decomposition:
 
     def plan(self) -> Plan:
         """The best sequence so far."""
-        self.best = best_of([_in_turn(self.model, self.blocks), self.best])
+        plans = [(block.start, block.plan) for block in self.blocks]
+        self.best = best_of([_end_to_end(self.model, plans), self.best])
         return self.best
 
     def lower_bound(self) -> float:
@@ -53,18 +57,19 @@ class Decomposition:
         """
         while waiting := [block for block in self.blocks if not block.proven and not block.out_of_memory]:
             cheapest = min(block.work for block in waiting)
-            for block in waiting:
-                if block.work <= 2 * cheapest and self._place(block) is not None:
-                    self.effort.check()
-                    self._step(block)
+            due = [block for block in waiting if block.work <= 2 * cheapest]
+            if cheapest < THREADS_FROM:
+                for block in due:
+                    if self._place(block) is not None:
+                        self._step([block], in_turn)
+            else:
+                self._step(sorted(due, key=lambda block: -block.work), side_by_side)
         if not self.proven:
             raise Stopped("memory")
 
     def end_before(self, makespan: int) -> None:
         """Ask that every flight go before `makespan`. Blocks that do so already keep their proofs."""
-        flights = self.model.flights.copy()
-        flights["latest"] = np.minimum(flights["latest"], makespan - 1)
-        self.model = with_flights(self.model, flights)
+        self.model = ending_before(self.model, makespan)
         self.best = timed(self.model, self.best.order, self.best.runways)
         last = self.blocks[-1]
         model = self._part(last.start, last.end)
@@ -74,24 +79,28 @@ class Decomposition:
         at = bisect_left(self.blocks, block.start, key=lambda other: other.start)
         return at if at < len(self.blocks) and self.blocks[at] is block else None
 
-    def _step(self, block: Block) -> None:
-        before, at = block.plan, self._place(block)
-        assert at is not None
-        block.step(self.effort)
-        if block.plan is before:
-            return
-        known = np.array([before.order + block.start, before.runways])
+    def _step(self, blocks: list[Block], run: Callable[[list[Job], Effort], None]) -> None:
+        self.effort.check()
+        jobs = [block.jobs(self.effort) for block in blocks]
+        try:
+            run([own[0] for own in jobs] + [job for own in jobs for job in own[1:]], self.effort)
+        finally:
+            for block in blocks:
+                block.settle()
+        for block in blocks:
+            if block.plan is not block.fitted and (at := self._place(block)) is not None:
+                self._fit(at)
+
+    def _fit(self, at: int) -> None:
+        """Join a block whose plan has changed with those that it now meets, and cut it where it can be."""
+        self.lower_bound()
         while met := self._meeting(at):
-            self.lower_bound()
-            first, last = min(at, met[0]), max(at, met[0])
-            known = np.concatenate(
-                [known if place == at else _turns(self.blocks[place]) for place in range(first, last + 1)], 1
-            )
-            self.blocks[first : last + 1] = [self._joined(self.blocks[first : last + 1], known)]
-            at = first
-        if not self.blocks[at].proven:
-            self.lower_bound()
-            self.blocks[at : at + 1] = self._cut(self.blocks[at])
+            at, last = min(at, met[0]), max(at, met[0])
+            self.blocks[at : last + 1] = [self._joined(self.blocks[at : last + 1])]
+        block = self.blocks[at]
+        block.fitted = block.plan
+        if not block.proven:
+            self.blocks[at : at + 1] = self._cut(block)
 
     def _meeting(self, at: int) -> list[int]:
         """The nearby blocks whose plans break a separation with that of block `at`."""
@@ -116,13 +125,14 @@ class Decomposition:
         )
         return clash(self.model, leaders, early.plan.times, followers, late.plan.times)
 
-    def _joined(self, parts: list[Block], known: Array) -> Block:
-        """One block for `parts`. `known` is the order and the runways that they had before they met."""
+    def _joined(self, parts: list[Block]) -> Block:
         start = parts[0].start
         model = self._part(start, parts[-1].end)
         self.joints.update(part.start for part in parts[1:])
-        plan = best_of([timed(model, known[0] - start, known[1]), _in_turn(model, parts)])
+        fitted = _end_to_end(model, [(part.start, part.fitted) for part in parts])
+        plan = best_of([fitted, _end_to_end(model, [(part.start, part.plan) for part in parts])])
         block = Block(start, model, plan, parts[-1].is_last, fsum(part.bound for part in parts))
+        block.fitted = fitted
         if any(part.prices is not None for part in parts):
             block.prices = np.concatenate(
                 [
@@ -130,7 +140,7 @@ class Decomposition:
                     for part in parts
                 ]
             )
-            block.steps = max(max(part.steps for part in parts) - 2, 1)
+            block.resume(max(parts, key=lambda part: part.allowance))
         return block
 
     def _cut(self, block: Block) -> list[Block]:
@@ -146,7 +156,8 @@ class Decomposition:
             plan = timed(model, block.plan.order[first:last] - first, block.plan.runways[first:last])
             part = Block(block.start + first, model, plan, block.is_last and last == size)
             if block.prices is not None and last - first > QUIET_FLIGHTS:
-                part.prices, part.steps = block.prices[first:last].copy(), max(block.steps - 1, 1)
+                part.prices = block.prices[first:last].copy()
+                part.resume(block)
             parts.append(part)
         return parts
 
@@ -170,12 +181,7 @@ def choose_cuts(places: list[int], size: int) -> list[int]:
     return [*cuts, size]
 
 
-def _turns(block: Block) -> Array:
-    """The block's order, as places in the whole model, and its runways."""
-    return np.array([block.plan.order + block.start, block.plan.runways])
-
-
-def _in_turn(model: Model, blocks: list[Block]) -> Plan:
-    """The blocks' plans one after another, in a model of just their flights."""
-    order, runways = np.concatenate(list(map(_turns, blocks)), 1)
-    return timed(model, order - blocks[0].start, runways)
+def _end_to_end(model: Model, plans: list[tuple[int, Plan]]) -> Plan:
+    """Blocks' plans, each with its block's start, one after another in a model of just their flights."""
+    order = np.concatenate([plan.order + start for start, plan in plans]) - plans[0][0]
+    return timed(model, order, np.concatenate([plan.runways for _, plan in plans]))

@@ -22,6 +22,9 @@ class Rules:
     beam: bool = True
     blocks: bool = True
     bounds: bool = True
+    all_pairs: bool = True
+    polishing: bool = True
+    symmetry: bool = True
 
 
 class Stopped(Exception):
@@ -37,6 +40,7 @@ class Effort:
     on_poll: Callable[[], None] | None = None
     next_poll: float = 0.0
     counts: list[int] = field(default_factory=lambda: [0] * len(COUNTERS))
+    held: dict[int, int] = field(default_factory=dict)  # the bytes that each running search holds
 
     def check(self) -> None:
         now = perf_counter()

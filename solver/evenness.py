@@ -7,7 +7,6 @@ Nothing here needs a proof, since a change is kept only if the whole is as cheap
 
 from contextlib import suppress
 from itertools import pairwise
-from math import inf
 
 import numpy as np
 
@@ -15,12 +14,13 @@ from solver.decomposition import choose_cuts, clear_places
 from solver.effort import Effort, Stopped
 from solver.kernel.arrays import TOLERANCE, Model
 from solver.kernel.exchanges import share_evenly
+from solver.levels import Ladder
 from solver.model import Plan, timed, with_flights
-from solver.pricing import Pricing, levels
+from solver.pricing import Pricing
 from solver.search import Cutoff, Search
 from solver.steadiness import distance, steadied
 
-PLAIN_WIDTH = 16
+PLAIN_WIDTH, ROUNDS = 16, 30
 # For all the stretches together, in the kernel's units. Each gets a share by its length.
 PRICING_WORK, SEARCH_WORK = 60_000_000, 60_000_000
 WORK_A_LABEL = 60  # for each lane
@@ -73,9 +73,11 @@ def _alternatives(model: Model, plan: Plan, effort: Effort | None, share: float)
     with suppress(Stopped):
         search = Search(model, effort, PLAIN_WIDTH, cutoff, on_trial=True).run()
         found += search.plans()
-        if not search.exhaustive and (ladder := levels(model, plan, effort.memory_limit)):
-            pricing = Pricing(model, plan, ladder[0])
-            pricing.improve(effort, plan.cost, inf, share * PRICING_WORK)
+        if not search.exhaustive and (
+            level := Ladder(model, plan, effort).climb(share * PRICING_WORK / ROUNDS)
+        ):
+            pricing = Pricing(model, plan, level)
+            pricing.improve(effort, plan.cost, plan.cost, share * PRICING_WORK)
             width = share * SEARCH_WORK / (WORK_A_LABEL * len(model.separation) * len(plan.order))
             found += Search(model, effort, int(width) + 1, cutoff, pricing.tables()).run().plans()
     return found

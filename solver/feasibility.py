@@ -9,24 +9,26 @@ import numpy as np
 from solver.effort import Effort, Stopped
 from solver.kernel.arrays import NEVER, NONE, Array, Model
 from solver.model import Plan, timed, with_flights
+from solver.polishing import in_queues
 from solver.problem import Problem
 from solver.search import Search
 
 CONFLICT_WIDTH = 2000
+NEARBY = 3
 NAMES_SHOWN = 12
 
 
-def _search(model: Model, places: Array, effort: Effort, width: int) -> Search:
+def _without_costs(model: Model, places: Array) -> Model:
     flights = model.flights[places]
     flights["weight"], flights["alpha"], flights["slot_end"] = 0, 1, NEVER
     flights["last_step"] = flights["first_step"]
-    return Search(with_flights(model, flights), effort, width).run()
+    return with_flights(model, flights)
 
 
 def find_feasible(model: Model, effort: Effort, width: int) -> tuple[Plan | None, bool]:
     """A plan that keeps every hard limit, if one is found, and whether the search was exhaustive."""
     limited = np.sort(model.by_deadline)
-    search = _search(model, limited, effort, width)
+    search = Search(_without_costs(model, limited), effort, width).run()
     for plan in search.plans():
         rest = np.flatnonzero(model.flights["latest"] == NEVER)
         runways = np.concatenate([plan.runways, np.full(len(rest), NONE)])
@@ -39,7 +41,7 @@ def find_conflict(model: Model, effort: Effort) -> tuple[int, ...]:
     flights = model.flights
     if len(hopeless := np.flatnonzero(flights["release"] > flights["latest"])):
         return (int(flights["index"][hopeless[0]]),)
-    places = np.sort(model.by_deadline)
+    places, witness = np.sort(model.by_deadline), None
     try:
         chunk = len(places)
         while chunk > 1:
@@ -48,12 +50,29 @@ def find_conflict(model: Model, effort: Effort) -> tuple[int, ...]:
                 rest = np.delete(places, slice(first, first + chunk))
                 if len(rest) > 1:
                     effort.check()
-                    search = _search(model, rest, effort, CONFLICT_WIDTH)
-                    if search.exhaustive and not search.plans():
+                    part = _without_costs(model, rest)
+                    search = (
+                        _near(part, rest, witness, effort)
+                        if witness is not None and effort.rules.beam
+                        else None
+                    )
+                    if not (search and search.found):
+                        search = Search(part, effort, CONFLICT_WIDTH).run()
+                    if search.found:
+                        witness = rest[search.plans()[0].order]
+                    elif search.exhaustive:
                         places = rest
     except Stopped:
         pass
     return tuple(sorted(flights["index"][places].tolist()))
+
+
+def _near(model: Model, places: Array, witness: Array, effort: Effort) -> Search:
+    """Most subsets can all go, in an order like the last one's. So keep to that, except where they differ."""
+    differing = np.setxor1d(places, witness)
+    order = np.searchsorted(places, witness[np.isin(witness, places)])
+    near = np.abs(places[order][:, None] - differing).min(axis=1, initial=NEVER) <= NEARBY
+    return Search(in_queues(model, order, np.where(near, NONE, 0)), effort, CONFLICT_WIDTH).run()
 
 
 def describe_conflict(problem: Problem, conflict: tuple[int, ...]) -> str:

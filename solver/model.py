@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernel.arrays import FLIGHT, NEVER, NONE, STEP, TOLERANCE, Array, Model
+from solver.kernel.arrays import FLIGHT, NONE, STEP, TOLERANCE, Array, Model
 from solver.kernel.classes import merge_classes
 from solver.kernel.orders import link_flights
-from solver.kernel.timing import survey, time_order
+from solver.kernel.timing import start_clock, survey, time_order
 from solver.problem import Problem
 from solver.runways import closure_table, find_twins, lane_separations, release_table, spacing_tables
 
 # A FLIGHT record up to its links. NumPy takes three times as long to fill one from a tuple.
-_pack = Struct("=6q2d16x").pack
+_pack = Struct("=6q2d2i8x").pack
+NO_LIMIT = 2**62
 NO_STEPS, NO_FLIGHTS = np.empty(0, STEP), np.empty(0, np.int64)
 NO_RELEASES, NO_TWINS = np.empty((0, 1), np.int64), np.array([NONE])
 
@@ -43,10 +44,13 @@ class Plan(NamedTuple):
 
 def timed(model: Model, order: Array, runways: Array | None = None) -> Plan:
     """A flight with no runway given, or NONE, takes the soonest."""
-    turns = np.empty((3, len(order)), np.int64)
-    turns[0], turns[1] = order, NONE if runways is None else runways
-    order, runways, times = turns[0], turns[1], turns[2]
-    free = np.zeros(len(model.separation), np.int32)
+    return timed_in_place(
+        model, order.copy(), np.full(len(order), NONE) if runways is None else runways.copy()
+    )
+
+
+def timed_in_place(model: Model, order: Array, runways: Array) -> Plan:
+    times, free = np.empty(len(order), np.int64), np.zeros(len(model.separation), np.int32)
     return Plan(order, runways, times, *time_order(model, order, runways, times, free))
 
 
@@ -61,22 +65,23 @@ def best_of(plans: Iterable[Plan]) -> Plan:
 
 def build_model(problem: Problem) -> tuple[Model, int]:
     """The model of a problem with at least one flight, and the time that its clock starts from."""
-    origin = min([flight.release for flight in problem.flights])
-    last = origin + NEVER
     rows = [
         _pack(
-            flight.release - origin,
+            flight.release,
             index,
             flight.cls,
-            flight.ready - origin,
-            NEVER if flight.latest is None else max(-1, min(flight.latest, last) - origin),
-            NEVER if flight.slot is None else min(flight.slot[1], last) - origin,
+            flight.ready,
+            NO_LIMIT if flight.latest is None else flight.latest,
+            flight.slot[1] if flight.slot else NO_LIMIT,
             flight.weight,
             flight.alpha,
+            0,
+            len(flight.steps),
         )
         for index, flight in enumerate(problem.flights)
     ]
     flights = np.frombuffer(bytearray().join(rows), FLIGHT)
+    origin, tolls = start_clock(flights)
     closures, releases = closure_table(problem, origin), NO_RELEASES
     if problem.closures or problem.runway_count > 1:
         releases = release_table(problem, flights["release"], closures, origin)
@@ -85,7 +90,7 @@ def build_model(problem: Problem) -> tuple[Model, int]:
         order = np.lexsort((flights["ready"], flights["release"]))
     else:
         order = flights["release"].argsort(kind="stable")
-    steps, penalty = _steps(problem, flights, origin), problem.slot_penalty
+    steps, penalty = _steps(problem, origin) if tolls else NO_STEPS, problem.slot_penalty
     model = _assemble(
         flights.take(order),
         releases,
@@ -106,15 +111,14 @@ def with_flights(model: Model, flights: Array, even: bool = False) -> Model:
     return _assemble(flights.copy(), model.releases, model.steps, *runways, even, *model[-2:])
 
 
-def _steps(problem: Problem, flights: Array, origin: int) -> Array:
-    """The table of all tolls. Each flight is told where its own are."""
-    tolls = [flight.steps for flight in problem.flights]
-    if not any(tolls):
-        return NO_STEPS
-    counts = list(map(len, tolls))
-    flights["last_step"] = np.cumsum(counts)
-    flights["first_step"] = flights["last_step"] - counts
-    steps = np.array([step for own in tolls for step in sorted(own)], STEP)
+def ending_before(model: Model, makespan: int) -> Model:
+    flights = model.flights.copy()
+    flights["latest"] = np.minimum(flights["latest"], makespan - 1)
+    return with_flights(model, flights)
+
+
+def _steps(problem: Problem, origin: int) -> Array:
+    steps = np.array([step for flight in problem.flights for step in sorted(flight.steps)], STEP)
     steps["time"] -= origin
     return steps
 

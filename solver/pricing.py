@@ -1,81 +1,25 @@
 """A block's prices and the tables of its completion bound (see kernel/chains.py for why it is valid)."""
 
-from math import ceil, inf
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
-from solver.effort import SLICE, Effort
-from solver.kernel import prices as kernel
-from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model
-from solver.kernel.chains import Grid
+from solver.effort import Effort
+from solver.kernel import ascent as kernel
+from solver.kernel.arrays import Array, Chains, Model
+from solver.kernel.chains import Grid, fill_costs, fill_tables
+from solver.kernel.uses import Flow, count_uses
+from solver.levels import Level, extra_gaps, span
 from solver.model import Plan
 
-MAX_ENTRIES = 8_000_000
-BYTES_PER_ENTRY = 28
-FIRST_PACE, WARM_PACE, SPENT_PACE = 0.08, 0.05, 2.5e-3
-
-
-class Level(NamedTuple):
-    """How fine a bound is: the seconds in a cell, and the number of flights tracked."""
-
-    step: int
-    tracked: int = 0
-
-    def work_per_round(self, model: Model, plan: Plan) -> float:
-        """An estimate, in the kernel's units of work."""
-        tracking = 4 + 2**self.tracked / 30 if self.tracked else 1
-        return _span(model, plan) / self.step * len(model.separation) * (6 + model.classes * tracking / 2)
-
-
-def exact_step(model: Model) -> int:
-    """The longest step such that in any sequence, flights go a whole number of steps after the first."""
-    releases = model.flights["release"]
-    moments = [releases, model.closures[:, :, 1], model.spacings[:, 1]]
-    if model.runways > 1:
-        moments.append(model.releases[model.flights["index"]])
-    times = np.concatenate(moments, axis=None)
-    offsets = times[(times > releases[0]) & (times < NEVER)] - releases[0]
-    return int(np.gcd.reduce(np.concatenate([offsets, model.separation, model.spacings[:, 2]], axis=None)))
-
-
-def cost_quantum(model: Model) -> float:
-    """A number that divides the difference in cost between any two sequences, or 0 if none is known."""
-    flights, unit = model.flights, model.delay_unit
-    if (flights["alpha"] != 1).any():
-        return 0.0
-    origin, step = flights[0]["release"], exact_step(model)
-    amounts = [flights["weight"] * step]  # Each is a cost times the delay unit.
-    if len(ends := flights["slot_end"][flights["slot_end"] < NEVER]):
-        late = np.gcd.reduce(ends - origin, initial=step)
-        amounts.append(np.array(model.penalty) * (late, 1, late, 1) * unit)
-    if len(tolls := model.steps):
-        amounts += [tolls["jump"] * unit, tolls["slope"] * np.gcd(tolls["time"] - origin, step)]
-    scaled = np.concatenate(amounts) * 10_000
-    whole = np.rint(scaled)
-    if whole.max() > 2**53 or (np.abs(scaled - whole) > 1e-13 * scaled).any():
-        return 0.0
-    return int(np.gcd.reduce(whole.astype(np.int64))) / 10_000 / unit
-
-
-def levels(model: Model, plan: Plan, memory_limit: int) -> list[Level]:
-    """Ever tighter and dearer bounds whose tables fit in memory. There may be none."""
-    exact = exact_step(model)
-    room = min(MAX_ENTRIES, memory_limit / 4 / BYTES_PER_ENTRY)
-    entries = (_span(model, plan) + model.max_gap) * len(model.separation)
-    finest = max(exact, ceil(entries / room))
-    if finest > model.min_gap:
-        return []
-    # A coarse cell is only of use if rounding the separations down to it loses little.
-    gaps = np.unique(model.separation[: model.classes, : model.classes])
-    sizes = range(min(model.min_gap, 120), finest - 1, -1)
-    close = [size for size in sizes if np.mean(gaps % size / gaps) < 0.02] or [finest]
-    fine = exact if finest == exact else close[-1]
-    coarse = close[0] if close[0] >= 3 * fine else fine
-    wide = int((_extra_gaps(model) > 0).sum())
-    ladder = [(coarse, 0), (coarse, 4), (coarse, 7), (fine, 4), (fine, 7), (fine, 10)]
-    wanted = dict.fromkeys(Level(step, min(tracked, wide)) for step, tracked in ladder)
-    return [level for level in wanted if entries / level.step * 2**level.tracked <= room]
+# The first softness, as a share of the gap for each flight, from guessed prices and from another level's.
+COLD, WARM = 0.5, 0.25
+COOLING = 0.5
+BATCH = 12
+# A batch has stalled if it gains less than this share of what the softness hides, or of the gap.
+COOL_BELOW, STOP_BELOW = 0.1, 0.01
+FLOOR = 0.1
+MAX_OFFSETS = 2_000_000
 
 
 def first_prices(model: Model, plan: Plan) -> Array:
@@ -84,89 +28,144 @@ def first_prices(model: Model, plan: Plan) -> Array:
     return prices
 
 
-def _span(model: Model, plan: Plan) -> int:
-    return plan.makespan + 4 * model.max_hold - int(model.flights[0]["release"])
-
-
-def _extra_gaps(model: Model) -> Array:
-    """By flight: how much longer than usual its gaps before and behind a typical flight are."""
-    classes, separation = model.flights["cls"], model.separation[: model.classes, : model.classes]
-    sample = classes[:: len(classes) // 200 + 1]
-    gaps = np.median(separation[:, sample], axis=1) + np.median(separation[sample], axis=0)
-    return gaps[classes] - np.median(gaps[classes])
-
-
-def _open_moments(closures: Array, origin: int, step: int, cells: int) -> Array:
-    opens = origin + step * np.arange(cells)
-    for start, end in closures[(closures[:, 1] > origin) & (closures[:, 0] <= opens[-1])]:
-        first, last = -((origin - start) // step), (end - origin) // step
-        opens[max(first, 0) : last] = NONE
-        if first <= last < cells:
-            opens[last] = end
-    return opens
-
-
 class Pricing:
     def __init__(self, model: Model, plan: Plan, level: Level, prices: Array | None = None) -> None:
         self.model, self.level = model, level
-        flights, lanes, step = len(model.flights), len(model.separation), level.step
-        origin, cells = int(model.flights[0]["release"]), _span(model, plan) // step + 1
-        pace = WARM_PACE
-        if prices is None:
-            prices, pace = first_prices(model, plan), FIRST_PACE
+        self.warmth = COLD if prices is None else WARM
+        prices = first_prices(model, plan) if prices is None else prices
+        flights, contexts, step = model.flights, level.contexts, level.step
+        origin, cells = int(flights[0]["release"]), span(model, plan) // step + 1
         tracked = np.empty(0, np.int64)
         if level.tracked:
-            tracked = np.sort(np.argsort(-_extra_gaps(model) * prices, kind="stable")[: level.tracked])
-        bits = np.zeros(flights, np.int64)
+            tracked = np.sort(np.argsort(-extra_gaps(model) * prices, kind="stable")[: level.tracked])
+        bits = np.zeros(len(flights), np.int64)
         bits[tracked] = 1 << np.arange(len(tracked))
-        starts, spaced = origin + step * np.arange(cells), np.zeros(cells, np.bool_)
-        for start, end, _ in model.spacings:
-            spaced |= (start <= starts) & (starts < end)
+        rows = (cells + model.max_hold // step + 2) * model.runways * len(contexts.classes)
+        enter, after, weight = np.zeros((3, rows, 1 << len(tracked)))
+        self.chains = Chains(np.empty(len(flights)), bits, enter, after, *contexts[1:], origin, step, cells)
+        window = min(cells, level.most_costs // (len(flights) * model.runways) + 1)
+        costs, ceiling = np.empty((len(flights), model.runways, window)), np.empty(len(flights))
+        fill_costs(model, self.chains, costs, ceiling)
         self.grid = Grid(
-            opens=np.array([_open_moments(closures, origin, step, cells) for closures in model.closures]),
-            jumps=model.separation // np.int32(step),
-            spaced=spaced,
-            gain=np.empty((cells, lanes)),
-            earner=np.empty((cells, lanes), np.int32),
-            tracked=tracked,
-            tracked_gain=np.empty((cells, model.runways, len(tracked))),
+            np.array([_shut_cells(closures, origin, step, cells) for closures in model.closures]),
+            costs,
+            *_transitions(model, level, origin + step * np.arange(cells)),
+            contexts.classes,
+            np.empty((len(model.separation), cells)),
+            tracked,
+            np.empty((model.runways, len(tracked), cells)),
+            np.empty(len(contexts.classes), np.uint32),
         )
-        shape = (cells + model.max_gap // step + 1, lanes, 1 << len(tracked))
-        self.chains = Chains(np.empty(flights), bits, np.zeros(shape), np.zeros(shape), origin, step, cells)
-        ceiling = np.empty(flights)
-        kernel.price_ceilings(model, origin + step * cells, ceiling)
-        weights = model.flights["weight"]
-        self.ascent = kernel.Ascent(
-            state=np.array([(-inf, pace, kernel.FIRST_BLEND, 0, 0, 0)], kernel.ASCENT),
-            best=np.minimum(prices, ceiling),
-            ceiling=ceiling,
-            uses=np.zeros(flights),
-            mean_uses=np.zeros(flights),
-            scale=(weights / (weights.mean() or 1) + 0.05) ** 0.8,
+        choices = len(flights) + model.classes + len(tracked) + 3
+        self.flow = Flow(
+            weight=weight,
+            touched=np.zeros(rows, np.bool_),
+            earned=np.zeros(model.classes),
+            first_of_class=np.unique(flights["cls"], return_index=True)[1],
+            values=np.empty(choices),
+            partial=np.empty(choices),
+            choices=np.empty(choices, np.int64),
+            uses=np.empty(len(flights)),
         )
-        self.state = self.ascent.state[0]
-
-    @property
-    def prices(self) -> Array:
-        return self.ascent.best
-
-    @property
-    def bound(self) -> float:
-        return float(self.state["bound"])
+        self.ascent = _ascent(model, ceiling, prices)
+        self.prices, self.bound = np.minimum(prices, self.ascent.ceiling), -inf
+        self.softness, self.stalled = 0.0, False
+        self.work = self.rounds = 0
 
     def improve(self, effort: Effort, target: float, enough: float, work: float) -> None:
-        """Raise the bound towards `target` for about `work`, or until it is `enough` or has stalled."""
-        until = self.state["work"] + work
-        while (
-            self.state["work"] < until
-            and self.bound < min(enough, target)
-            and self.state["pace"] > SPENT_PACE
-        ):
-            effort.check()
-            portion = max(1, int(min(until - self.state["work"], SLICE / 4)))
-            kernel.ascend(self.model, self.chains, self.grid, self.ascent, target, portion)
+        """Raise the bound for about `work`, until it is `enough` or stalls. `target` is a known cost."""
+        state, count = self.ascent.state[0], len(self.prices)
+        if not self.softness:
+            self._measure()
+            self.softness = self.warmth * max(min(target - self.bound, target), 1e-4 * target, 1e-9) / count
+        until = self.work + work
+        while self.work < until and self.bound < enough and not self.stalled:
+            before = self._climb(effort, 1) if state["value"] == -inf else state["value"]
+            gained, bound = self._climb(effort, BATCH) - before, self.bound
+            hidden, gap = self._measure() - state["value"], max(target - self.bound, 1e-6 * target)
+            if gained <= COOL_BELOW * hidden:
+                self.stalled = max(gained, self.bound - bound) <= STOP_BELOW * gap and hidden <= FLOOR * gap
+                self.softness *= COOLING
+                self.ascent.changes[:] /= COOLING
+                state["value"] = -inf
 
     def tables(self) -> Chains:
-        self.chains.prices[:] = self.prices
-        kernel.tabulate(self.model, self.chains, self.grid)
-        return self.chains
+        """For the best prices. They are the caller's own, so pricing can go on while they are read."""
+        enter, after = np.zeros((2, *self.chains.enter.shape))
+        chains = self.chains._replace(prices=self.prices, enter=enter, after=after)
+        fill_tables(self.model, chains, self.grid, 0.0, True)
+        return chains
+
+    def _climb(self, effort: Effort, rounds: int) -> float:
+        """Returns the softened bound that it has reached."""
+        ascent, prices, state = self.ascent, self.chains.prices, self.ascent.state[0]
+        prices[:] = ascent.point + (state["length"] if state["value"] > -inf else 0) * ascent.direction
+        for _ in range(rounds):
+            effort.check()
+            kernel.ascend(
+                self.model, ascent, prices, self.flow.uses, self._earnings(self.softness), self.softness
+            )
+        return float(state["value"])
+
+    def _measure(self) -> float:
+        """The true bound at the point reached, which is kept if it is the best."""
+        prices = np.clip(self.ascent.point, 0, self.ascent.ceiling, out=self.chains.prices)
+        bound = float(prices.sum()) + self._earnings(0.0)
+        if bound > self.bound:
+            self.prices, self.bound = prices.copy(), bound
+        return bound
+
+    def _earnings(self, softness: float) -> float:
+        work = fill_tables(self.model, self.chains, self.grid, softness, False)
+        earnings, more = count_uses(self.model, self.chains, self.grid, self.flow, softness)
+        self.work += 2 * work + more + 200 * len(self.prices)
+        self.rounds += 1
+        return earnings
+
+
+def _ascent(model: Model, ceiling: Array, prices: Array) -> kernel.Ascent:
+    flights, count = model.flights, len(prices)
+    weights = flights["weight"] / (np.median(flights["weight"]) or 1)
+    return kernel.Ascent(
+        state=np.array([(-inf, 0, 0, 0, 0)], kernel.ASCENT),
+        point=np.minimum(prices, ceiling),
+        slope=np.zeros(count),
+        direction=np.zeros(count),
+        moves=np.zeros((kernel.MEMORY, count)),
+        changes=np.zeros((kernel.MEMORY, count)),
+        factors=np.empty(kernel.MEMORY),
+        scratch=np.empty((2, count)),
+        scale=np.clip(weights, 0.1, 10) ** 0.4,
+        kinship=np.exp(-np.maximum(flights["next_in_class"] - np.arange(count), 0) / kernel.CLASSMATES),
+        ceiling=ceiling,
+    )
+
+
+def _shut_cells(closures: Array, origin: int, step: int, cells: int) -> Array:
+    shut = np.zeros(cells, np.bool_)
+    for start, end in closures.tolist():
+        shut[max(-((origin - start) // step), 0) : max((end - origin) // step, 0)] = True
+    return shut
+
+
+def _transitions(model: Model, level: Level, starts: Array) -> tuple[Array, Array]:
+    """The grid's `regime` and `offsets`, for cells that start at the given times."""
+    classes, jumps, following, aged = level.contexts
+    rules = np.flatnonzero((model.spacings[:, 0] <= starts[-1]) & (model.spacings[:, 1] > starts[0]))
+    regime, holds = np.zeros(len(starts), np.int64), np.zeros((1, 0), np.int64)
+    for start, end, seconds in model.spacings[rules]:
+        cells = np.where(start <= starts, np.clip(end - starts, 0, seconds) // level.step, 0)
+        _, first, refined = np.unique(
+            regime * (cells.max() + 1) + cells, return_index=True, return_inverse=True
+        )
+        if len(first) * model.runways * jumps.size > MAX_OFFSETS:
+            break  # The bound holds without the other spacings too.
+        regime, holds = refined, np.column_stack([holds[regime[first]], cells[first]])
+    waits = np.tile(jumps, (len(holds), model.runways, 1, 1)).astype(np.int64)
+    for rule, cells in zip(rules, holds.T, strict=False):
+        spaced = model.spaced[rule].reshape(model.runways, -1)
+        waits = np.maximum(waits, cells[:, None, None, None] * (spaced[:, classes, None] & spaced[:, None]))
+    offsets = (
+        waits * model.runways * len(classes) + aged[following, np.minimum(waits - jumps, aged.shape[1] - 1)]
+    )
+    return regime, np.ascontiguousarray(offsets.swapaxes(2, 3), np.uint32)

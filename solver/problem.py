@@ -186,9 +186,9 @@ class Problem:
     def cost(self, flight: Flight, time: int) -> float:
         """What `flight` costs at `time`: its term of the paper's equation 5, and its tolls."""
         cost = flight.weight * ((time - flight.ready) / self.delay_unit) ** flight.alpha
-        for after, jump, slope in flight.steps:
-            if time > after:
-                cost += jump + slope * (time - after) / self.delay_unit
+        if flight.steps:
+            for after, jump, slope in flight.steps:
+                cost += jump + slope * (time - after) / self.delay_unit if time > after else 0
         return cost + self.slot_penalty.cost(time - flight.slot[1]) if flight.slot else cost
 
     def label(self, index: int) -> str:

@@ -2,18 +2,47 @@
 
 from math import inf
 from operator import add
+from struct import Struct
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.effort import SLICE, Effort, Stopped
 from solver.kernel import stages
-from solver.kernel.arrays import COUNTERS, LABEL, MOVE, STATE, WAITING, Array, Chains, Labels, Model, Space
-from solver.model import Plan, timed
+from solver.kernel.arrays import (
+    COUNTERS,
+    LABEL,
+    MOVE,
+    NONE,
+    STATE,
+    WAITING,
+    Array,
+    Chains,
+    Labels,
+    Model,
+    Space,
+)
+from solver.model import Plan, timed_in_place
 
 UNLIMITED = 2**31 - 1
 TRIAL_WIDTH, TRIAL_LABELS_A_FLIGHT = 1024, 500
-NO_CHAINS = Chains(np.empty(0), np.empty(0, np.int64), np.empty((0, 0, 0)), np.empty((0, 0, 0)), 0, 1, 0)
+# Hard limits keep the stages from growing without end, so with them a trial is likelier to finish.
+TRIAL_LABELS_A_LIMIT, LIMITS_COUNTED = 1500, 100
+_NO_TABLE, _NO_CONTEXTS = np.empty((0, 0)), np.empty((0, 0), np.int32)
+NO_CHAINS = Chains(
+    np.empty(0),
+    np.empty(0, np.int64),
+    _NO_TABLE,
+    _NO_TABLE,
+    _NO_CONTEXTS,
+    _NO_CONTEXTS,
+    _NO_CONTEXTS,
+    0,
+    1,
+    0,
+)
+# The part of a STATE record that the caller fills. NumPy takes several times as long to do it.
+_pack_request = Struct(f"=3q2dq4?{STATE.itemsize - 52}x").pack
 
 
 class Cutoff(NamedTuple):
@@ -35,18 +64,20 @@ class Search:
         on_trial: bool = False,
     ) -> None:
         """`on_trial` lets it run wider than `width` for as long as that is cheap and nothing was dropped."""
+        if model.runways > 1 and not effort.rules.symmetry:
+            model = model._replace(twins=np.full(model.runways, NONE))
         self.model, self.effort, self.chains = model, effort, chains
         flights, lanes, rules = len(model.flights), len(model.separation), effort.rules
-        state = np.zeros(1, STATE)
+        limits = min(len(model.by_deadline), LIMITS_COUNTED)
         switches = (rules.dominance, rules.complete_orders, rules.conditional_orders, rules.idle_time)
         asked = (
             width,
             TRIAL_WIDTH,
-            on_trial * TRIAL_LABELS_A_FLIGHT * flights,
+            on_trial * (TRIAL_LABELS_A_FLIGHT * flights + TRIAL_LABELS_A_LIMIT * limits),
             *(cutoff or Cutoff()),
             *switches,
         )
-        state[0] = asked + (0,) * (len(STATE.names or ()) - len(asked))
+        state = np.frombuffer(bytearray(_pack_request(*asked)), STATE)
         parents = min(width, 256)
         children = 1 << (2 * parents + flights * model.runways).bit_length()
         self.state = state[0]
@@ -71,6 +102,7 @@ class Search:
                 if need != stages.PAUSED:
                     self._grow(need)
         finally:
+            self.effort.held.pop(id(self), None)
             self.effort.counts = list(map(add, self.effort.counts, self.state.item()[-len(COUNTERS) :]))
         return self
 
@@ -80,8 +112,18 @@ class Search:
         return not self.state["trimmed"]
 
     @property
+    def found(self) -> bool:
+        """After a run: whether it has any complete sequence."""
+        return bool(self.state["parents"])
+
+    @property
     def work(self) -> int:
         return int(self.state["work"])
+
+    @property
+    def fullness(self) -> float:
+        """After a run: the labels that it kept, as a share of those that its width allowed."""
+        return min(int(self.state["trail_start"]) / (int(self.state["width"]) * len(self.model.flights)), 1)
 
     def lower_bound(self) -> float:
         """No sequence within the cutoff costs less. It holds at any moment, also after a stop."""
@@ -92,12 +134,12 @@ class Search:
 
     def plans(self) -> list[Plan]:
         """After a run: the complete sequences that it found."""
-        plans = []
+        plans, count = [], len(self.model.flights)
         first = int(self.state["trail_start"])
         for label in range(first, first + self.state["parents"]):
-            order, runways = np.empty((2, len(self.model.flights)), np.int64)
+            order, runways = np.empty(count, np.int64), np.empty(count, np.int64)
             stages.read_order(self.space.trail, label, self.model.runways, order, runways)
-            plans.append(timed(self.model, order, runways))
+            plans.append(timed_in_place(self.model, order, runways))
         return plans
 
     def _grow(self, need: int) -> None:
@@ -121,8 +163,9 @@ class Search:
     def _afford(self, *doubling: Array) -> None:
         space = self.space
         held = (*space.parents, *space.children, space.sets, space.table, space.ranks, space.trail)
-        tables = 3 * self.chains.enter.nbytes
-        if tables + sum(array.nbytes for array in (*held, *doubling, *doubling)) > self.effort.memory_limit:
+        tables = 5 * self.chains.enter.nbytes
+        self.effort.held[id(self)] = tables + sum(array.nbytes for array in (*held, *doubling, *doubling))
+        if sum(self.effort.held.copy().values()) > self.effort.memory_limit:
             raise Stopped("memory")
 
 

@@ -20,23 +20,15 @@ def verified_steps(
     runways: Sequence[int] | None = None,
     keep_latest: bool = True,
 ) -> tuple[Step, ...]:
-    flights, price = problem.flights, problem.cost
-    if sorted(order) != list(range(len(flights))):
+    if sorted(order) != list(range(len(problem.flights))):
         raise VerificationError("the sequence does not hold each flight once")
-    steps = []
-    make_step = tuple.__new__  # Half the time of Step(...), which is a tenth of an easy solve.
-    for index, time in zip(order, times, strict=True):
-        flight = flights[index]
-        if time < flight.release or (flight.latest is not None and time > flight.latest and keep_latest):
-            raise VerificationError(f"{problem.label(index)} is outside its window")
-        delay = time - flight.ready
-        cost = price(flight, time) if delay or flight.slot or flight.steps else 0.0
-        steps.append(make_step(Step, (index, flight.id, time, delay, cost)))
-    turns = (
-        [(order, times)] if problem.runway_count == 1 else _by_runway(problem, order, times, runways or ())
-    )
-    for runway, (own, at) in enumerate(turns):
-        _check_separations(problem, own, at)
+    if len(problem.runways) > 1:
+        turns = _by_runway(problem, order, times, runways or ())
+        by_index = {step[0]: step for own, at in turns for step in _steps(problem, own, at, keep_latest)}
+        steps = [by_index[index] for index in order]
+    else:
+        turns, steps = [(order, times)], _steps(problem, order, times, keep_latest)
+    for runway, (own, at) in enumerate(turns if problem.closures else ()):
         for start, end in problem.closures_of(runway):
             first = bisect_left(at, start)
             if first < len(at) and at[first] < end:
@@ -66,14 +58,19 @@ def _by_runway(
     return list(zip(orders, moments, strict=True))
 
 
-def _check_separations(problem: Problem, order: Sequence[int], times: Sequence[int]) -> None:
-    """Of the flights on one runway."""
-    flights, separation = problem.flights, problem.separation
+def _steps(problem: Problem, order: Sequence[int], times: Sequence[int], keep_latest: bool) -> list[Step]:
+    """Of the flights on one runway, whose windows and separations are checked on the way."""
+    flights, separation, price = problem.flights, problem.separation, problem.cost
+    steps = []
     longest = max(map(max, separation))
     last_of_class: dict[int, int] = {}
-    tight_until = -inf  # From here on, no flight so far holds back any other.
+    tight_until = min(times, default=0)  # From here on, no flight so far holds back any other.
+    make_step = tuple.__new__  # Half the time of Step(...), which is a tenth of an easy solve.
     for index, time in zip(order, times, strict=True):
-        cls = flights[index].cls
+        flight = flights[index]
+        cls, delay = flight.cls, time - flight.ready
+        if time < flight.release or (flight.latest is not None and time > flight.latest and keep_latest):
+            raise VerificationError(f"{problem.label(index)} is outside its window")
         if time < tight_until:
             for leader in last_of_class:
                 if time < last_of_class[leader] + separation[leader][cls]:
@@ -81,6 +78,9 @@ def _check_separations(problem: Problem, order: Sequence[int], times: Sequence[i
         else:
             last_of_class.clear()
         last_of_class[cls], tight_until = time, time + longest
+        cost = price(flight, time) if delay or flight.slot or flight.steps else 0.0
+        steps.append(make_step(Step, (index, flight.id, time, delay, cost)))
+    return steps
 
 
 def _check_between(

@@ -72,6 +72,7 @@ LABEL = _record(
     flight="i4",  # its last flight; NONE once it is dominated
     parent="i4",
     next="i4",  # the next label with the same set
+    context="i4",  # of its last flight (see solver/contexts.py)
     names="i4",  # the real runway behind each of its own, in three bits each (see symmetry.py)
     tracked="i2",  # the mask of the tracked flights in its set (see chains.py)
     runway="i2",  # the real runway of its last flight
@@ -109,6 +110,7 @@ STATE = _record(
     first_open="i8",  # every label holds all flights before this one…
     last_taken="i8",  # …and none after this one
     first_due="i8",
+    idle_from="i8",  # no earlier move from the current label can leave idle time
     mask="i8",
     trimmed="?",
     dropped_bound="f8",  # the lowest bound that the beam has dropped
@@ -147,8 +149,11 @@ class Chains(NamedTuple):
 
     prices: Array
     bits: Array  # by flight: its bit in a mask if it is tracked, else 0
-    enter: Array  # [cell, lane, mask]: the cheapest chain that starts in that lane, in that cell or later
-    after: Array  # [cell, lane, mask]: the cheapest chain behind a flight in that lane and cell
+    enter: Array  # [row, mask]: the cheapest chain that starts in that context, in that cell or later
+    after: Array  # [row, mask]: the cheapest chain behind a flight in that context and cell
+    jumps: Array  # these three are those of `Contexts`
+    following: Array
+    aged: Array
     origin: int
     step: int
     cells: int

@@ -7,7 +7,7 @@ tie, and a best completion of every label stays reachable.
 
 from solver.kernel.arrays import NEVER, NONE, Array, Model, Space
 from solver.kernel.deadlines import read_deadlines
-from solver.kernel.idle_time import idle_horizon, leaves_idle_time
+from solver.kernel.idle_time import idle_horizon
 from solver.kernel.jit import inline
 from solver.kernel.lanes import lane_of, release_on
 from solver.kernel.orders import conditional_order
@@ -25,6 +25,7 @@ def list_moves(model: Model, space: Space, taken: Array, free: Array) -> int:
     for lane in range(len(free)):
         space.last_move[lane] = NONE
         soonest = min(soonest, free[lane])
+    state.idle_from = soonest + model.min_gap if state.use_idle_time else NEVER
     for cls in range(model.classes):
         space.waiting[cls].first = NONE
     count, at = 0, state.first_open - 1
@@ -43,11 +44,7 @@ def list_moves(model: Model, space: Space, taken: Array, free: Array) -> int:
             time = max(release_on(model, flight, runway), free[lane])
             if time >= NEVER:
                 continue
-            if time >= horizon or (
-                state.use_idle_time
-                and time >= soonest + model.min_gap
-                and leaves_idle_time(model, free, lane, time)
-            ):
+            if time >= horizon:
                 state.idle_time += 1
             elif state.use_conditional_orders and yields_to_a_rival(model, space, at, lane, time):
                 state.conditional_orders += 1

@@ -54,7 +54,7 @@ def complete_order(model: Model, first: Record, second: Record) -> bool:
         return False
     if first.ready > second.ready and (first.alpha != 1.0 or model.even):
         return False
-    for runway in range(model.runways):
+    for runway in range(model.runways if model.runways > 1 else 0):
         if release_on(model, first, runway) > release_on(model, second, runway):
             return False
     return limits_allow_exchange(model, first, second, second.release)

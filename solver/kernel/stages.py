@@ -4,10 +4,11 @@ import numpy as np
 
 from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model, Record, Space, int64
 from solver.kernel.beam import trim
-from solver.kernel.chains import chain_after, chain_from
+from solver.kernel.chains import cell_of, chain_after, chain_from, context_behind
 from solver.kernel.costs import cost_at
 from solver.kernel.deadlines import strands_a_flight
 from solver.kernel.dominance import admit, reset_table
+from solver.kernel.idle_time import leaves_idle_time
 from solver.kernel.jit import entry, inline
 from solver.kernel.lanes import hold_back, lane_of, next_closure, open_from, release_on
 from solver.kernel.moves import list_moves
@@ -50,7 +51,7 @@ def advance(model: Model, space: Space, chains: Chains, work: int) -> int:
 def plant_root(model: Model, space: Space, chains: Chains) -> None:
     state, root, free = space.state[0], space.parents.rows[0], space.parents.free[0]
     root.cost, root.bound, root.credit, root.key, root.tracked = 0.0, 0.0, 0.0, 0, 0
-    root.squares, root.names = 0.0, OWN_NAMES
+    root.squares, root.names, root.runway = 0.0, OWN_NAMES, NONE
     for price in chains.prices:
         root.credit += price
     for lane in range(len(free)):
@@ -67,47 +68,61 @@ def plant_root(model: Model, space: Space, chains: Chains) -> None:
 def expand(model: Model, space: Space, chains: Chains, parent: int) -> bool:
     """Make the children of one label. Returns False, with none made, if they might not fit."""
     state = space.state[0]
-    taken, label = space.sets[state.stage & 1, parent], space.parents.rows[parent]
+    taken = space.sets[state.stage & 1, parent]
     if state.children + (len(model.flights) - state.stage) * model.runways > len(space.children.rows):
         return False
     count = list_moves(model, space, taken, space.parents.free[parent])
     if 3 * (state.children + count) > 2 * state.mask:
         reset_table(space, max(2 * (state.children + count), 2 * state.parents))
     for place in range(count):
-        move = space.moves[place]
-        if not move.allowed:
-            continue
-        flight, child = model.flights[move.flight], space.children.rows[state.children]
-        child.cost = child.bound = label.cost + cost_at(model, flight, int64(move.time))
-        child.flight, child.time, child.parent = move.flight, move.time, parent
-        state.work += 10
-        if chains.cells:
-            child.credit = label.credit - chains.prices[move.flight]
-            child.tracked = label.tracked | chains.bits[move.flight]
-            if model.runways == 1:
-                child.bound = child.cost + max(0.0, child.credit + chain_after(chains, child, flight.cls))
+        if space.moves[place].allowed and make_child(model, space, chains, parent, space.moves[place]):
+            state.labels += 1
+            if not state.use_dominance or admit(model, space, state.children):
+                state.children += 1
+    return True
+
+
+@inline
+def make_child(model: Model, space: Space, chains: Chains, parent: int, move: Record) -> bool:
+    """Write the label behind the last child, and say whether it survives. The cheapest tests come first."""
+    state, label, before = space.state[0], space.parents.rows[parent], space.parents.free[parent]
+    flight, child = model.flights[move.flight], space.children.rows[state.children]
+    time, runway = int64(move.time), int64(move.runway)
+    child.cost = child.bound = label.cost + cost_at(model, flight, time)
+    child.flight, child.time, child.runway = move.flight, time, real_runway(label, runway)
+    state.work += 10
+    if chains.cells:
+        child.credit = label.credit - chains.prices[move.flight]
+        child.tracked = label.tracked | chains.bits[move.flight]
+        context = int64(label.context) if label.runway == child.runway else NONE
+        child.context = context_behind(
+            chains, context, flight.cls, cell_of(chains, time) - cell_of(chains, label.time)
+        )
+        if model.runways == 1:
+            child.bound += max(0.0, child.credit + chain_after(model, chains, child, runway))
+    if hopeless(model, state, child):
+        return False
+    if time >= state.idle_from and leaves_idle_time(model, before, lane_of(model, flight, runway), time):
+        state.idle_time += 1
+        return False
+    free = space.children.free[state.children]
+    follow(model, space, space.sets[state.stage & 1, parent], before, move, free)
+    state.work += 20 + 3 * len(free)
+    if len(model.by_deadline) and strands_a_flight(model, space, free, move.flight):
+        state.deadlines += 1
+        return False
+    if chains.cells:
+        child.bound = max(
+            child.bound, child.cost + child.credit + chain_from(model, chains, child, runway, free)
+        )
         if hopeless(model, state, child):
-            continue
-        free = space.children.free[state.children]
-        follow(model, space, taken, space.parents.free[parent], move, free)
-        state.work += 20 + 3 * len(free)
-        if len(model.by_deadline) and strands_a_flight(model, space, free, move.flight):
-            state.deadlines += 1
-            continue
-        if chains.cells:
-            child.bound = max(child.bound, child.cost + child.credit + chain_from(model, chains, child, free))
-            if hopeless(model, state, child):
-                continue
-        child.key = label.key ^ flight_key(move.flight)
-        child.squares = label.squares + float(move.time - flight.ready) ** 2
-        child.runway, child.names = real_runway(label, move.runway), label.names
-        if state.stage + 1 == len(model.flights):
-            free[0] = move.time  # Nothing waits any more, so let dominance compare makespans.
-        elif model.runways > 1:
-            sort_twins(model, child, free)
-        state.labels += 1
-        if not state.use_dominance or admit(model, space, state.children):
-            state.children += 1
+            return False
+    child.key, child.parent, child.names = label.key ^ flight_key(move.flight), parent, label.names
+    child.squares = label.squares + float(time - flight.ready) * float(time - flight.ready)
+    if state.stage + 1 == len(model.flights):
+        free[0] = time  # Nothing waits any more, so let dominance compare makespans.
+    elif model.runways > 1:
+        sort_twins(model, child, free)
     return True
 
 
@@ -128,9 +143,11 @@ def follow(model: Model, space: Space, taken: Array, before: Array, move: Record
     """Work out when each lane is free after the move."""
     flight, time = model.flights[move.flight], int64(move.time)
     hold_back(model, lane_of(model, flight, int64(move.runway)), time, before, free)
+    # Of a class on one runway, the first to be released is the first in order, so only its going matters.
+    was_first = model.runways > 1 or space.waiting[flight.cls].first == move.flight
     for runway in range(model.runways):
         lane = lane_of(model, flight, runway)
-        if release_on(model, flight, runway) <= before[lane] < NEVER:
+        if was_first and before[lane] < NEVER:
             free[lane] = next_release(model, space, taken, move.flight, runway, int64(free[lane]))
         closure = next_closure(model, runway, time)
         if closure < model.closures.shape[1] and model.closures[runway, closure, 0] <= time + model.max_hold:

@@ -88,6 +88,21 @@ def release_bound(model: Model) -> tuple[float, int]:
 
 
 @entry
+def start_clock(flights: Array) -> tuple[int, int]:
+    """Count times from the first release, and number the tolls. Returns that release, and their count."""
+    origin, tolls = flights[0].release, 0
+    for flight in flights:
+        origin = min(origin, flight.release)
+    for flight in flights:
+        flight.release, flight.ready = flight.release - origin, flight.ready - origin
+        flight.latest = max(-1, min(flight.latest - origin, NEVER))
+        flight.slot_end = min(flight.slot_end - origin, NEVER)
+        flight.first_step, tolls = tolls, tolls + flight.last_step
+        flight.last_step = tolls
+    return origin, tolls
+
+
+@entry
 def survey(flights: Array, separation: Array, classes: int, reach: Array) -> tuple[int, int, int]:
     """Fill `reach`; return the shortest and longest separation and how many flights have a hard limit."""
     shortest, longest, limited = NEVER, 0, 0

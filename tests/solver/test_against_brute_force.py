@@ -10,9 +10,11 @@ import pytest
 
 import solver
 from solver import Rules, block, decomposition
+from solver.contexts import all_pairs, neighbours_only
 from solver.effort import Effort
+from solver.levels import Level
 from solver.model import build_model, timed
-from solver.pricing import Level, Pricing
+from solver.pricing import Pricing
 from solver.search import UNLIMITED, Cutoff, Search
 from tests.solver.brute_force import front_of, outcomes, random_problem, with_fields
 
@@ -77,6 +79,10 @@ def forced(monkeypatch):
     monkeypatch.setattr(block, "PLAIN_WIDTH", 1)
     monkeypatch.setattr("solver.search.TRIAL_WIDTH", 1)
     monkeypatch.setattr(block, "FIRST_PRICED_WIDTH", 1)
+    monkeypatch.setattr(block, "SEARCH_SHARE", 0)
+    monkeypatch.setattr(block, "POLISH_FROM", 2000)
+    monkeypatch.setattr("solver.levels.FIRST_DISCOUNT", inf)
+    monkeypatch.setattr("solver.levels.TRIAL_DISCOUNT", inf)
     monkeypatch.setattr(decomposition, "QUIET_RUN", 0)
     monkeypatch.setattr("solver.effort.POLL_SECONDS", 0)
 
@@ -109,6 +115,7 @@ def test_with_beam_blocks_and_bounds_forced_on(forced):
 def test_a_trial_that_runs_out_midway(forced, monkeypatch):
     monkeypatch.setattr("solver.search.TRIAL_WIDTH", 6)
     monkeypatch.setattr("solver.search.TRIAL_LABELS_A_FLIGHT", 3)
+    monkeypatch.setattr("solver.search.TRIAL_LABELS_A_LIMIT", 0)
     trimmed = [check(seed).pruned["beam"] > 0 for seed in SEEDS]
     assert len(SEEDS) / 20 < sum(trimmed) < len(SEEDS) / 2
 
@@ -158,7 +165,7 @@ def test_a_problem_comes_back_from_its_file():
 
 def test_no_prices_on_any_grid_give_a_bound_above_the_optimum():
     effort = Effort(Rules(), inf, 2**30)
-    tight = 0
+    tight = deep = 0
     for seed in SEEDS:
         problem, front = case(seed)
         if not front:
@@ -167,7 +174,11 @@ def test_no_prices_on_any_grid_give_a_bound_above_the_optimum():
         model, _ = build_model(problem)
         plan = timed(model, np.arange(len(problem.flights)))
         prices = rng.random(len(problem.flights)) * 2 * optimum if seed % 2 else None
-        level = Level(int(rng.integers(1, model.min_gap + 1)), int(rng.choice([0, 0, 1, 4])))
+        step = int(rng.integers(max(model.min_gap // 8, 1), model.min_gap + 1))
+        jumps = model.separation[: model.classes, : model.classes] // np.int32(step)
+        contexts = (seed % 3 and all_pairs(jumps, 500)) or neighbours_only(jumps)
+        deep += len(contexts.classes) > model.classes
+        level = Level(step, contexts, int(rng.choice([0, 0, 1, 4])), int(rng.choice([30, 10**6])))
         pricing = Pricing(model, plan, level, prices)
         pricing.improve(effort, 1.5 * optimum + 1, inf, int(rng.choice([1, 200_000])))
         above = optimum * (1 + 1e-9) + 1e-9
@@ -175,7 +186,7 @@ def test_no_prices_on_any_grid_give_a_bound_above_the_optimum():
         tight += pricing.bound > 0.95 * optimum > 0
         search = Search(model, effort, UNLIMITED, Cutoff(above), pricing.tables()).run()
         assert min(found.cost for found in search.plans()) == pytest.approx(optimum), seed
-    assert tight > len(SEEDS) / 20
+    assert min(tight, deep) > len(SEEDS) / 20
 
 
 def test_larger_problems_agree_with_the_papers_search(forced):
