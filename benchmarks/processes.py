@@ -10,8 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -242,3 +242,24 @@ class Site:
     def stop(self) -> None:
         for process in self.processes:
             end_group(process)
+
+
+@contextmanager
+def running(
+    postgres: bool = False, workers: int = 0, source: Path = ROOT, **settings: str
+) -> Iterator[tuple[Site, Redis | None]]:
+    with ExitStack() as stack:
+        settings |= {"RUNWAYSEQ_SOLVES_A_MINUTE": "10000", "RUNWAYSEQ_PREVIEWS_A_MINUTE": "10000"}
+        redis = None
+        if postgres:
+            stack.callback((database := Postgres()).remove)
+            settings["DATABASE_URL"] = database.url
+        if workers:
+            stack.callback((redis := Redis()).stop)
+            settings["REDIS_URL"] = redis.url
+        site = Site(Path(stack.enter_context(tempfile.TemporaryDirectory())), source, **settings)
+        stack.callback(site.stop)
+        site.serve()
+        for _ in range(workers):
+            site.start_worker()
+        yield site, redis

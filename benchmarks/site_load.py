@@ -5,11 +5,10 @@ import random
 import re
 import shutil
 import signal
-import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from statistics import median, quantiles
@@ -20,17 +19,18 @@ import requests
 from playwright.sync_api import sync_playwright
 
 from benchmarks import release, traffic
+from benchmarks.live_boards import boards, storage
+from benchmarks.live_planning import quotes, replays
 from benchmarks.processes import (
     BROWSER_FLAGS,
     ROOT,
     Client,
-    Postgres,
-    Redis,
     Site,
     children_of,
     eventually,
     peak_megabytes,
     postgres_folder,
+    running,
 )
 from benchmarks.tables import duration, show, times
 
@@ -44,27 +44,6 @@ UNTIL_DRAWN = """async () => {
     await new Promise(requestAnimationFrame);
   }
 }"""
-
-
-@contextmanager
-def running(
-    postgres: bool = False, workers: int = 0, source: Path = ROOT, **settings: str
-) -> Iterator[tuple[Site, Redis | None]]:
-    with ExitStack() as stack:
-        settings |= {"RUNWAYSEQ_SOLVES_A_MINUTE": "10000", "RUNWAYSEQ_PREVIEWS_A_MINUTE": "10000"}
-        redis = None
-        if postgres:
-            stack.callback((database := Postgres()).remove)
-            settings["DATABASE_URL"] = database.url
-        if workers:
-            stack.callback((redis := Redis()).stop)
-            settings["REDIS_URL"] = redis.url
-        site = Site(Path(stack.enter_context(tempfile.TemporaryDirectory())), source, **settings)
-        stack.callback(site.stop)
-        site.serve()
-        for _ in range(workers):
-            site.start_worker()
-        yield site, redis
 
 
 def seconds_of(action: Callable[[], Any]) -> float:
@@ -218,6 +197,8 @@ def page_actions(site: Site, flights: int) -> dict[str, Callable[[], Any]]:
     actions: dict[str, Callable[[], Any]] = {
         name: partial(fetch, site, *page) for name, page in pages.items()
     }
+    if site.source == ROOT:
+        actions["airline's flights"] = partial(fetch, site, "ual", path + "airlines/UAL/")
     return actions | {"import": partial(api.scenario, content)}
 
 
@@ -243,8 +224,10 @@ def pages(options: argparse.Namespace) -> None:
             ]
 
         rows = []
-        for name in actions[0]:
-            turns = [[seconds_of(action[name]) for action in actions] for _ in range(7)]
+        for name in actions[-1]:
+            # The release has one page for an airline, which is its priorities.
+            pairs = [action.get(name, action["priorities"]) for action in actions]
+            turns = [list(map(seconds_of, pairs)) for _ in range(7)]
             rows.append(row(name, list(map(median, zip(*turns, strict=True))), duration))
         peaks = [megabytes(site) - before for site, before in zip(sites, idle, strict=True)]
         rows.append(row("peak memory above idle", peaks, "{:.0f} MB".format))
@@ -315,7 +298,9 @@ def responses(options: argparse.Namespace) -> None:
     show("Time to an answer", header, map(row, (0, 1)))
 
 
-PARTS = {part.__name__: part for part in (load, throughput, pages, responses)}
+PARTS = {
+    part.__name__: part for part in (load, throughput, pages, responses, replays, quotes, boards, storage)
+}
 
 
 def main() -> None:
@@ -324,6 +309,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=20, help="of load in each turn")
     parser.add_argument("--turns", type=int, default=2, help=f"each for this tree and for {release.COMMIT}")
     parser.add_argument("--pauses", type=float, nargs="+", default=[2, 0], help="a user's mean, in seconds")
+    parser.add_argument("--boards", type=int, nargs="+", default=[200, 1000], help="open on the live day")
     options = parser.parse_args()
     if not (postgres_folder() and shutil.which("redis-server") and shutil.which("chromium")):
         print("Skipped: this needs PostgreSQL's server programs, redis-server and chromium.")

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from django.db import connection
+from django.db.models import F, Q, QuerySet
 
 from sequencing.core.memo import Memo
-from sequencing.models import LiveDay, Scenario
+from sequencing.models import Change, LiveDay, Scenario
 from sequencing.queries.facts import FLIGHTS_KEPT, facts
 from sequencing.runway.live.planning import Day
 from sequencing.runway.live.repair import Repair
@@ -44,6 +45,12 @@ def day_of(scenario: Scenario) -> tuple[LiveDay, Day]:
             return row, Day(read() if connection.in_atomic_block else _told.get(key, read), row.conditions)
         except _Replanned:
             continue
+
+
+def changes_on_pages(scenario: Scenario) -> QuerySet[Change]:
+    """Pages speak in minutes, so they leave out a TSAT that has moved within its minute."""
+    changes = scenario.changes.alias(minutes=F("tsat_after") / 60 - F("tsat_before") / 60)
+    return changes.filter(Q(minutes__isnull=True) | ~Q(minutes=0) | Q(before=F("after")))
 
 
 def is_behind(scenario: Scenario, row: LiveDay) -> bool:

@@ -53,6 +53,7 @@ def _context(budget: Budget, search: str, start: int | None, scenario: Scenario)
     exceptions = scenario.exceptions.filter(flight__airline=budget.airline_id).select_related("flight")
     to_come = {row.flight for row in everything if row.state != GONE}
     waiting = [row for row in everything if row.waits and row.delay is not None]
+    changes = live.changes_on_pages(scenario).filter(airline=budget.airline_id)
     asked = {one.trade.flight_id for one in standing}
     return {
         "budget": budget,
@@ -69,9 +70,7 @@ def _context(budget: Budget, search: str, start: int | None, scenario: Scenario)
         "notices": alerts.notices(scenario, now if scenario.live else None),
         "standing": standing,
         "exceptions": [row for row in exceptions if row.flight_id in to_come],
-        "changes": scenario.changes.filter(airline=budget.airline_id)[:CHANGES_SHOWN]
-        if scenario.live
-        else (),
+        "changes": changes[:CHANGES_SHOWN] if scenario.live else (),
         "closed": None if scenario.takes_requests else why_closed(scenario),
         "unplanned": not scenario.live and _has_unplanned_news(budget),
     }

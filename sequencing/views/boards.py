@@ -73,7 +73,7 @@ def _admins(scenario: Scenario) -> dict[str, Any]:
         "more_alerts": max(len(found) - ALERTS_SHOWN, 0),
         "exceptions": pending,
         "notices": alerts.notices(scenario, now),
-        "changes": scenario.changes.all()[:CHANGES_SHOWN],
+        "changes": live.changes_on_pages(scenario)[:CHANGES_SHOWN],
         "next_hour": {
             "flights": len(ahead),
             "mean": sum(ahead) / (len(ahead) or 1),

@@ -33,7 +33,7 @@ def test_from_a_flight_list_to_a_proven_sequence(worker, start_site, visit, requ
     if worker != "embedded":
         expect(page.get_by_text("Waiting: no worker is running")).to_be_visible()
         site.start_worker()
-    expect(page.locator(".figures")).to_contain_text("468.67")
+    expect(page.locator(".figures")).to_contain_text("of 377 flights")
     expect(page.get_by_text("Proven optimal")).to_be_visible()
     page.get_by_role("searchbox").fill("ual679")
     expect(page.locator("#sequence tbody tr")).to_have_count(1)

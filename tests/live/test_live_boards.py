@@ -42,11 +42,13 @@ def test_a_dispatcher_gets_a_flight_off_by_a_time_and_sees_who_pays(site, visit)
     flights = site.ual("GET", path + "priorities/UAL/")["flights"]
     worst = max(flights, key=lambda one: (one["ready"] < at("07:00"), one["expected_time"]))
     name, page = worst["callsign"], visit(site, "ual")
+    moves = site.ual("POST", path + "trades/UAL/quote/", {"kind": "earlier", "flight": worst["id"]})["moves"]
+    by = next(move["after"] for move in moves if move["callsign"] == name)[11:16]
     page.get_by_role("link", name="Open your flights").click()  # 1
     page.get_by_role("button", name=f"{name}: go earlier").click()  # 2
     expect(page.get_by_label("Off by")).to_be_focused()
-    with page.expect_response(re.compile("by=0714")):
-        page.keyboard.type("0714")
+    with page.expect_response(re.compile(f"by={by[:2]}{by[3:]}")):
+        page.keyboard.type(by.replace(":", ""))
     answer = page.locator(".answer")
     expect(answer).to_contain_text(
         re.compile(rf"^{name} goes \d+ minutes earlier\. UAL\d+.* later\. Nobody else is delayed")
@@ -56,7 +58,7 @@ def test_a_dispatcher_gets_a_flight_off_by_a_time_and_sees_who_pays(site, visit)
     publish()
     expect(page.locator("#requests")).to_contain_text("Met")
     time = board(site, path)[name]["time"]
-    assert time <= at("07:14") < worst["expected_time"]
+    assert time[11:16] <= by < worst["expected_time"][11:16]
     expect(row_of(page, name).first).to_contain_text(time[11:16])
     page.get_by_role("button", name="Withdraw").click()
     expect(page.locator("#requests")).to_be_hidden()

@@ -189,6 +189,9 @@ class _Planning:
                 told[key] = old._replace(time=None, tsat=None, absent=CANCELLED, promise=None)
                 if old.time is not None:
                     changes.append(Change(key, old.time, None, old.tsat, None, causes.ABSENT[CANCELLED]))
+        # Lists show the newest first: so the news itself, and then those that it moved, the soonest on top.
+        own = {case.entry.id for case in repair.cases if case.news}
+        changes.sort(key=lambda one: (one.after is None or one.flight in own, -(one.after or 0)))
         return Day(told, self.conditions), changes
 
     def _told(self, case: Case, old: Told, turn: Turn) -> Told:
