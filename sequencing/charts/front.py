@@ -9,6 +9,7 @@ class FrontChart:
     def __init__(self, report: Report) -> None:
         front = report.outcome.front
         self.complete, self.zone = report.outcome.front_complete, report.zone
+        self.last = report.last
         cheapest, earliest = front[0], front[-1]
         times, costs = (
             cheapest["makespan"] - earliest["makespan"] or 1,

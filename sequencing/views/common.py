@@ -110,14 +110,20 @@ def stamp_of(*facts: Any) -> str:
     return salted_hmac("stamp", repr(facts)).hexdigest()[:16]
 
 
+def frame_stamp(scenario: Scenario) -> str:
+    """Of what a scenario's heading and tabs show."""
+    named = scenario.name, scenario.date, scenario.time_zone, scenario.profile_id, scenario.published_id
+    state = scenario.state, scenario.archived, scenario.clock, scenario.takes_priorities
+    return stamp_of(named, state, scenario.priorities_close_at, bool(scenario.layout))
+
+
 def scenario_stamp(request: Request, scenario: Scenario) -> str:
     runs = (
         request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN).values_list("id", "finished_at")[:3]
     )
-    settings = scenario.state, scenario.takes_priorities, scenario.published_id
     # Staff must not be able to tell when a rival saves.
     wishes = scenario.priorities_revision if request.viewer.is_admin else None
-    return stamp_of(list(runs), scenario.revision, scenario.board_version, wishes, settings)
+    return stamp_of(list(runs), scenario.revision, scenario.board_version, wishes, frame_stamp(scenario))
 
 
 def unchanged(request: Request, stamp: str) -> HttpResponse | None:

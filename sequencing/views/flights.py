@@ -21,6 +21,8 @@ from sequencing.views.common import (
     page,
     posted,
     scenario_of,
+    scenario_stamp,
+    unchanged,
 )
 
 SORTS = ("ready", "callsign", "airline", "aircraft_type", "route", "tobt", "ctot", "weight", "stand")
@@ -34,6 +36,9 @@ QUICK_CHANGES: dict[str, tuple[dict[str, Any], str]] = {
 @page(admin=True)
 def flight_list(request: Request, pk: int) -> HttpResponse:
     scenario = scenario_of(request, pk)
+    stamp = scenario_stamp(request, scenario)
+    if reply := unchanged(request, stamp):
+        return reply
     sort, search, airline = asked(request.GET, SORTS)
     rows = request.viewer.flights(scenario)
     if airline:
@@ -48,7 +53,7 @@ def flight_list(request: Request, pk: int) -> HttpResponse:
         Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page")), sort, search, airline, codes
     )
     template = "flights/table.html" if request.htmx.target == "flights" else "flights/list.html"
-    return in_scenario(request, scenario, template, "flights", table=table)
+    return in_scenario(request, scenario, template, "flights", table=table, stamp=stamp)
 
 
 @page("GET", "POST", admin=True)

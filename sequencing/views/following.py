@@ -10,6 +10,7 @@ from django.template.loader import render_to_string
 from sequencing.core.memo import Memo
 from sequencing.models import Scenario
 from sequencing.queries import live
+from sequencing.views.common import frame_stamp
 from sequencing.web import following
 
 WAIT_SECONDS = 25
@@ -60,5 +61,6 @@ def _state(scenario: Scenario) -> dict[str, str]:
         "Version": str(scenario.board_version),
         "Now": str(int(now.timestamp())),
         "Speed": f"{1 if scenario.clock == 'real' else scenario.speed:g}",
+        "Frame": frame_stamp(scenario),
         "Offset": str(int(offset.total_seconds()) if offset else 0),
     }

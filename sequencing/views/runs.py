@@ -141,6 +141,9 @@ def publish(request: Request, pk: int) -> HttpResponse:
 @page()
 def airline_costs(request: Request, pk: int) -> HttpResponse:
     run, scenario = _run_of(request, pk)
+    stamp = scenario_stamp(request, scenario)
+    if reply := unchanged(request, stamp):
+        return reply
     report = Report(run, request.viewer)
     lines = sorted(report.airlines, key=lambda line: -line.neutral.cost)
     scales = {
@@ -150,7 +153,15 @@ def airline_costs(request: Request, pk: int) -> HttpResponse:
         "most_change": max((abs(line.cost_change) for line in lines), default=0),
     }
     return in_scenario(
-        request, scenario, "runs/costs.html", "costs", run=run, report=report, lines=lines, **scales
+        request,
+        scenario,
+        "runs/costs.html",
+        "costs",
+        run=run,
+        report=report,
+        lines=lines,
+        stamp=stamp,
+        **scales,
     )
 
 

@@ -17,6 +17,7 @@ from sequencing.views.common import (
     page,
     posted,
     scenario_of,
+    scenario_stamp,
     stamp_of,
     unchanged,
 )
@@ -111,7 +112,9 @@ def budget_list(request: Request, pk: int) -> HttpResponse:
     scenario = scenario_of(request, pk)
     rows = scenario.budgets.filter(flights__gt=0).select_related("airline").prefetch_related("airline__staff")
     by_code = {budget.airline.code: budget for budget in rows}
-    stamp = stamp_of([(budget.pk, budget.version, budget.budget) for budget in rows])
+    stamp = stamp_of(
+        [(budget.pk, budget.version, budget.budget) for budget in rows], scenario_stamp(request, scenario)
+    )
     if reply := unchanged(request, stamp):
         return reply
     grant = GrantForm(_posted_to(request, "grant"), list(by_code))

@@ -1,4 +1,4 @@
-// Keeps a part of the page in step with the board, and runs its clock. What is being typed is left alone.
+// Keeps a part of the page in step with the board, and runs its clock.
 
 const following = document.getElementById("following");
 // The server answers within 25 s even if nothing has changed, so a longer silence is a lost connection.
@@ -6,42 +6,6 @@ const SILENCE = 32_000;
 let setAt = performance.now();
 let asking = new AbortController();
 let heardAt = new Date();
-
-function mend(old, fresh) {
-  if (old.nodeType !== Node.ELEMENT_NODE) {
-    if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
-    return;
-  }
-  if (old.isEqualNode(fresh)) return;
-  const typed = old.matches("input") && old.value !== old.defaultValue ? old.value : null;
-  const moved = old.matches("[data-flash]") && old.textContent !== fresh.textContent;
-  for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
-  for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
-  if (old.matches("input") && old.value !== (typed ?? old.defaultValue)) old.value = typed ?? old.defaultValue;
-  if (!old.matches("[data-clock], [data-countdown]")) mendChildren(old, fresh);
-  if (moved) old.animate({ backgroundColor: ["#f5b94288", "transparent"] }, 4000);
-}
-
-// A button never turns into another under the pointer: it is the same only if it does the same.
-const identity = (node) => [node.nodeName, node.id, ...["hx-get", "hx-post", "name"].map((name) => node.getAttribute?.(name)), node.nodeName === "BUTTON" && node.value].join();
-
-function mendChildren(old, fresh) {
-  const spare = new Map();
-  for (const node of old.childNodes) spare.set(identity(node), [...(spare.get(identity(node)) ?? []), node]);
-  const wanted = [...fresh.childNodes].map((node) => {
-    const kept = spare.get(identity(node))?.shift();
-    if (kept) mend(kept, node);
-    return kept ?? node;
-  });
-  for (const node of [...spare.values()].flat()) node.remove();
-  // Moving a node takes its focus, so the one that has it stays, and the others go round it.
-  let next = null;
-  for (const node of wanted.reverse()) {
-    const placed = node.parentNode === old && (node.nextSibling === next || node.contains(document.activeElement));
-    if (!placed) old.insertBefore(node, next);
-    next = node;
-  }
-}
 
 function tick() {
   const { now, speed, offset } = following.dataset;
@@ -75,7 +39,9 @@ async function ask(after) {
   if (!reply.ok) throw new Error(reply.statusText);
   const fresh = document.createElement("template");
   fresh.innerHTML = await reply.text();
-  for (const name of ["version", "now", "speed", "offset"]) following.dataset[name] = reply.headers.get(`X-${name}`);
+  // The heading and the tabs round the part change seldom, and are asked for only then.
+  if (following.dataset.frame !== reply.headers.get("X-Frame")) document.body.dispatchEvent(new Event("redraw"));
+  for (const name of ["version", "now", "speed", "offset", "frame"]) following.dataset[name] = reply.headers.get(`X-${name}`);
   [setAt, heardAt] = [performance.now(), new Date()];
   mendChildren(following, fresh.content);
   sayLost("");

@@ -9,10 +9,10 @@ function sortValue(cell) {
   return number === "" || number === "–" ? -Infinity : Number.isNaN(Number(number)) ? text : Number(number);
 }
 
-function sortBy(heading) {
+function sortBy(heading, descending) {
   const table = heading.closest("table");
   const current = heading.getAttribute("aria-sort");
-  const descending = current ? current === "ascending" : heading.matches(".num");
+  descending ??= current ? current === "ascending" : heading.matches(".num");
   all("[aria-sort]", table).forEach((other) => other.removeAttribute("aria-sort"));
   heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
   const rows = [...table.tBodies[0].rows].map((row) => [sortValue(row.cells[heading.cellIndex]), row]);
@@ -84,11 +84,38 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
-// A page is not drawn again under someone who is typing in it or has a menu open.
+// Nothing is drawn again under someone who has a menu open, nor replaced where they are typing.
 document.addEventListener("htmx:beforeRequest", (event) => {
   const { elt, target } = event.detail;
-  const busy = target.querySelector(".menu[open], input:focus, select:focus");
-  if (elt.matches("[data-poll]") && (document.hidden || busy) && target.id !== "panel") event.preventDefault();
+  if (!elt.matches("[data-poll]") || target.id === "panel" || elt.matches('[hx-trigger^="redraw"]')) return;
+  const busy = document.querySelector(".menu[open], select:focus") || target.querySelector("input:focus");
+  if (document.hidden || busy) event.preventDefault();
+});
+
+// The new drawing is asked for with the table's present filter, order and page.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (detail.elt.id !== "redraw") return;
+  const url = new URL(detail.path, location);
+  for (const { name, value } of all("[role=search] [name], input[name=sort]")) url.searchParams.set(name, value);
+  url.searchParams.set("page", document.querySelector("[data-page]")?.dataset.page ?? 1);
+  detail.path = url.pathname + url.search;
+  detail.headers["X-Stamp"] = detail.elt.dataset.stamp;
+});
+
+function redraw(poll, html) {
+  const [main, fresh] = [document.getElementById("main"), new DOMParser().parseFromString(html, "text/html")];
+  if (!fresh.getElementById("redraw")) return location.reload();
+  const sorted = main.querySelector("th[data-sort][aria-sort]");
+  const descending = sorted?.getAttribute("aria-sort") === "descending";
+  poll.dataset.stamp = fresh.getElementById("redraw").dataset.stamp;
+  mendChildren(main, fresh.getElementById("main"));
+  htmx.process(main);
+  htmx.trigger(main, "htmx:load");
+  if (sorted?.isConnected) sortBy(sorted, descending);
+}
+
+document.addEventListener("htmx:afterRequest", ({ detail: { elt, xhr } }) => {
+  if (elt.id === "redraw" && xhr.status === 200) redraw(elt, xhr.responseText);
 });
 
 function sayOffline(text) {

@@ -166,9 +166,9 @@ def test_an_admin_changes_the_day(site, visit):
     press(page, "Solve")
     expect(page.locator(".figures")).to_contain_text("of 89 flights")
     follow(page, "Compare")
-    expect(page.locator("tr", has_text="SWA433")).to_contain_text("Left")
+    expect(page.locator("#moved tr", has_text="SWA433")).to_contain_text("Left")
     follow(page, "Trade-off")
-    expect(page.get_by_role("button", name="Publish the sequence").first).to_be_visible()
+    expect(page.get_by_text("goes as soon as it is ready, so the queue has cleared")).to_be_visible()
 
 
 def test_unsaved_edits_outlive_a_colleagues_save(site, visit, shut):
@@ -185,3 +185,27 @@ def test_unsaved_edits_outlive_a_colleagues_save(site, visit, shut):
     press(page, "Save")
     expect(page.get_by_text("Your priorities are saved")).to_be_visible()
     expect(warning).to_be_hidden()
+
+
+def test_a_page_that_follows_changes_does_so_whole_and_keeps_its_filter(site, visit):
+    api, path = site.admin, site.admin.scenario(traffic.MORNING, state="draft")
+    api.ended(api("POST", path + "runs/"))
+    page = visit(site, "admin")
+    page.goto(f"/{path}")
+    page.get_by_role("searchbox").fill("dal")
+    rows = page.locator("#sequence tbody tr")
+    expect(rows).to_have_count(traffic.MORNING.count(b"\nDAL"))
+    api("PATCH", path, {"state": "open", "name": "Renamed"})
+    api.ended(api("POST", path + "runs/"))
+    expect(page.get_by_role("heading", name="Run 2")).to_be_visible()
+    expect(page.get_by_role("heading", name="Renamed")).to_be_visible()
+    expect(page.get_by_text("Draft", exact=True)).to_be_hidden()
+    expect(rows).to_have_count(traffic.MORNING.count(b"\nDAL"))
+    page.keyboard.type("575")
+    expect(rows).to_have_count(1)
+
+    ual = visit(site, "ual")
+    ual.goto(f"/{path}airlines/UAL/")
+    api("PATCH", path, {"clock": "rehearsal"})
+    expect(ual.get_by_role("link", name="Whole day")).to_be_visible()
+    expect(ual.locator("#moved")).to_be_visible()

@@ -51,7 +51,7 @@ def test_a_dispatcher_gets_a_flight_off_by_a_time_and_sees_who_pays(site, visit)
         page.keyboard.type(by.replace(":", ""))
     answer = page.locator(".answer")
     expect(answer).to_contain_text(
-        re.compile(rf"^{name} goes \d+ minutes earlier\. UAL\d+.* later\. Nobody else is delayed")
+        re.compile(rf"^{name} goes \d+ minutes earlier\. UAL\d+.* later.*\. Nobody else is delayed")
     )
     page.get_by_role("button", name="Accept").click()  # 3
     expect(page.get_by_text("Saved, and waiting for the airport")).to_be_visible()

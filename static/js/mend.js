@@ -1,0 +1,38 @@
+// Makes a part of the page equal to a newer drawing of it. The focus, scrolling and what is being typed stay.
+
+function mend(old, fresh) {
+  if (old.nodeType !== Node.ELEMENT_NODE) {
+    if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
+    return;
+  }
+  if (old.matches("[data-kept]") || old.isEqualNode(fresh)) return;
+  if (old.matches("details")) fresh.open = old.open;
+  const typed = old.matches("input") && old.value !== old.defaultValue ? old.value : null;
+  const moved = old.matches("[data-flash]") && old.textContent !== fresh.textContent;
+  for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  if (old.matches("input") && old.value !== (typed ?? old.defaultValue)) old.value = typed ?? old.defaultValue;
+  if (!old.matches("[data-clock], [data-countdown]")) mendChildren(old, fresh);
+  if (moved) old.animate({ backgroundColor: ["#f5b94288", "transparent"] }, 4000);
+}
+
+// A button never turns into another under the pointer: it is the same only if it does the same.
+const identity = (node) => [node.nodeName, node.id || node.classList?.[0], ...["hx-get", "hx-post", "name"].map((name) => node.getAttribute?.(name)), node.nodeName === "BUTTON" && node.value].join();
+
+function mendChildren(old, fresh) {
+  const spare = new Map();
+  for (const node of old.childNodes) spare.set(identity(node), [...(spare.get(identity(node)) ?? []), node]);
+  const wanted = [...fresh.childNodes].map((node) => {
+    const kept = spare.get(identity(node))?.shift();
+    if (kept) mend(kept, node);
+    return kept ?? node;
+  });
+  for (const node of [...spare.values()].flat()) node.remove();
+  // Moving a node takes its focus, so the one that has it stays, and the others go round it.
+  let next = null;
+  for (const node of wanted.reverse()) {
+    const placed = node.parentNode === old && (node.nextSibling === next || node.contains(document.activeElement));
+    if (!placed) old.insertBefore(node, next);
+    next = node;
+  }
+}
