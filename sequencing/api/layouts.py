@@ -19,7 +19,7 @@ from sequencing.models import SavedLayout
 from sequencing.models.scenarios import Movement
 from sequencing.runway.flights import TEXT_LENGTH
 from sequencing.runway.layout import MODES, Layout, Runway
-from sequencing.services import layouts
+from sequencing.services import layouts, saved_layouts
 
 
 def _name() -> serializers.CharField:
@@ -186,9 +186,9 @@ class SavedLayoutView(Listed, mixins.UpdateModelMixin, View):
     def perform_create(self, serializer: Any) -> None:
         row, given = serializer.instance or SavedLayout(), serializer.validated_data
         layout = (row.layout if serializer.partial else {}) | given.get("layout", {})
-        serializer.instance = layouts.save(row, given.get("name", row.name), layout)
+        serializer.instance = saved_layouts.save(row, given.get("name", row.name), layout)
 
     perform_update = perform_create
 
     def perform_destroy(self, row: SavedLayout) -> None:
-        layouts.delete(row)
+        saved_layouts.delete(row)

@@ -1,34 +1,20 @@
-"""A scenario's runways, and saved layouts. Other rows know a runway by name, so they follow a new one."""
+"""Editing a scenario's runways, their rules and their changes."""
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from django.db import IntegrityError, transaction
-from django.db.models import F
-
-from sequencing.core.errors import Conflict, NotFound, Refused, quoted
+from sequencing.core.errors import NotFound, Refused
 from sequencing.files.airport import layout_from, runway_name
 from sequencing.models import (
-    Allocation,
-    Closure,
     Flight,
-    LiveDay,
-    SavedLayout,
     Scenario,
-    ScriptedUpdate,
-    Spacing,
 )
-from sequencing.runway.flights import ARRIVAL, DEPARTURE
-from sequencing.runway.layout import MODES, Layout, Runway, RunwayChange, spelt
+from sequencing.runway.layout import Layout, Runway, RunwayChange
 from sequencing.runway.layout_words import layout_facts
-from sequencing.runway.live.states import Told
-from sequencing.services import audit, restrictions
-from sequencing.services.locking import assign, locked, outdate_runs, refresh_boards
-from sequencing.services.storing import BATCH, store_flights
-
-Renaming = Mapping[str, str | None]  # each old name's new one, or None for a runway that is removed
+from sequencing.services import audit, runway_names
+from sequencing.services.locking import locked, outdate_runs, refresh_boards
+from sequencing.services.storing import store_flights
 
 
 def edit(scenario: Scenario, change: Callable[[Layout], Layout | dict[str, Any]]) -> Layout:
@@ -49,7 +35,7 @@ def edit(scenario: Scenario, change: Callable[[Layout], Layout | dict[str, Any]]
         audit.record_change("runways.changed", scenario, "", *facts)
         names = {runway.id: runway.name for runway in new.runways}
         if names != {runway.id: runway.name for runway in old.runways}:
-            _carry(scenario, {one.name: names.get(one.id) for one in old.runways}, new)
+            runway_names.carry(scenario, {one.name: names.get(one.id) for one in old.runways}, new)
         outdate_runs(scenario)
         refresh_boards(scenario)
     return new
@@ -65,60 +51,6 @@ def _with_ids(new: Layout, old: Layout, last: int) -> Layout:
         last += not key
         runways.append(runway._replace(id=key or last))
     return replace(new, runways=runways)
-
-
-def _carry(scenario: Scenario, renaming: Renaming, new: Layout) -> None:
-    rows: list[Closure | Spacing] = [
-        *scenario.closures.exclude(runway=""),
-        *scenario.spacings.exclude(runway=""),
-    ]
-    for row in rows:
-        if (name := renaming.get(row.runway)) is None:
-            restrictions.remove(row)
-        elif name != row.runway:
-            type(row).objects.filter(pk=row.pk).update(runway=name)
-    flights = []
-    for flight in scenario.flights.exclude(runways=[]):
-        if (names := _carried(flight.runways, renaming, new)) != flight.runways:
-            flight.runways = names
-            flights.append(flight)
-    store_flights(flights, ["runways"])
-    script = list(scenario.script.filter(values__has_key="runways"))
-    for update in script:
-        update.values["runways"] = _carried(update.values["runways"] or (), renaming, new)
-    ScriptedUpdate.objects.bulk_update(script, ["values"], BATCH)
-    _carry_places(scenario, renaming, new)
-
-
-def _carried(names: tuple[str, ...], renaming: Renaming, new: Layout) -> tuple[str, ...]:
-    """A flight whose every runway is removed keeps their names, since none would mean any."""
-    kept = []
-    for name in filter(None, (renaming.get(name, name) for name in names)):
-        with suppress(ValueError):
-            name = spelt(name, new.names)
-        kept.append(name)
-    return tuple(dict.fromkeys(kept or names))
-
-
-def _carry_places(scenario: Scenario, renaming: Renaming, new: Layout) -> None:
-    """On a live day. The runway that had no name becomes the first that takes the flight's movement."""
-    first: dict[str, str] = {}
-    for runway in sorted(new.runways, key=lambda runway: not runway.in_use):
-        first = dict.fromkeys(MODES[runway.mode], runway.name) | first
-    rows = []
-    for row in scenario.allocations.all():
-        told = Told.stored(row.told)
-        name = (renaming.get(told.runway) or told.runway) if new.runways else ""
-        if not renaming:
-            name = first.get(ARRIVAL if told.seen.kind.startswith(ARRIVAL[0]) else DEPARTURE, "")
-        if name != told.runway:
-            row.told = told._replace(runway=name)
-            rows.append(row)
-    Allocation.objects.bulk_create(
-        rows, BATCH, update_conflicts=True, unique_fields=["id"], update_fields=["told"]
-    )
-    if rows:
-        LiveDay.objects.filter(pk=scenario.pk).update(plans=F("plans") + 1)
 
 
 def use(scenario: Scenario, layout: Layout) -> Layout:
@@ -195,25 +127,3 @@ def free_flights(scenario: Scenario) -> int:
         if flights:
             outdate_runs(scenario)
     return len(flights)
-
-
-def save(row: SavedLayout, name: str, layout: Layout | dict[str, Any]) -> SavedLayout:
-    """Runway changes belong to one day, so they are left out."""
-    checked = layout_from(layout.to_dict() if isinstance(layout, Layout) else layout)
-    if not checked.runways:
-        raise Refused("A layout needs a runway.", "runways")
-    kept = Layout([runway._replace(id=0) for runway in checked.runways], checked.dependencies)
-    assign(row, {"name": " ".join(name.split()), "layout": kept.to_dict()})
-    try:
-        with transaction.atomic():
-            row.save()
-            audit.record("layout.saved", subject=row.name, after={"runways": kept.names})
-    except IntegrityError:
-        raise Conflict(f"There is a saved layout named {quoted(row.name)} already.", "name") from None
-    return row
-
-
-@transaction.atomic
-def delete(row: SavedLayout) -> None:
-    audit.record("layout.deleted", subject=row.name, before={"runways": row.runways.names})
-    row.delete()

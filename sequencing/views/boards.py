@@ -18,6 +18,7 @@ from sequencing.queries import effects, live, selectors
 from sequencing.reports import alerts
 from sequencing.reports.board import Row, board_of
 from sequencing.runway.clock import clock
+from sequencing.runway.layout_words import MODE_WORDS
 from sequencing.runway.live.states import CANCELLED, EXPIRED, GONE
 from sequencing.services import clocks, flights, live_plans, restrictions, scenarios, updates
 from sequencing.services.sayings import Source
@@ -44,10 +45,14 @@ ACTS: dict[str, tuple[str, Any, str, str]] = {
 
 def _lanes(scenario: Scenario, rows: list[Row], now: int, past: int, most: int) -> list[dict[str, Any]]:
     """By runway: the last few that have gone, and the next hour. Any with no runway is in the first."""
-    names = scenario.runways.names or [""]
+    layout = scenario.runways
+    names, in_use = layout.names or [""], layout.in_use(now)
     lanes: dict[str, dict[str, Any]] = {
         name: {"name": name, "past": [], "next": [], "more": 0} for name in names
     }
+    for runway in layout.runways:
+        use = MODE_WORDS[runway.mode] if runway.name in in_use else "Not in use"
+        lanes[runway.name] |= {"mode": runway.mode, "use": use}
     for row in rows:
         lane = lanes.get(row.runway) or lanes[names[0]]
         if row.state == GONE or (row.state == CANCELLED and row.place < now):

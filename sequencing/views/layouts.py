@@ -9,7 +9,8 @@ from django.utils.text import slugify
 
 from sequencing.core import limits
 from sequencing.core.errors import Refused
-from sequencing.forms.layouts import ChangeForm, LayoutForm, SaveForm, StartForm
+from sequencing.forms.layout_editor import LayoutForm
+from sequencing.forms.layouts import ChangeForm, SaveForm, StartForm
 from sequencing.models import SavedLayout, Scenario
 from sequencing.queries import live
 from sequencing.queries.layouts import stranded
@@ -17,7 +18,7 @@ from sequencing.runway.clock import clock
 from sequencing.runway.common_layouts import COMMON_LAYOUTS
 from sequencing.runway.flights import ARRIVAL
 from sequencing.runway.layout_words import MODE_WORDS, MOVEMENT_WORDS, change_words
-from sequencing.services import layouts, scenarios
+from sequencing.services import layouts, saved_layouts, scenarios
 from sequencing.views.common import Request, faults_as_messages, faults_on, in_scenario, page, scenario_of
 
 NAMES_SHOWN = 8
@@ -54,7 +55,7 @@ def runways(request: Request, pk: int) -> HttpResponse:
         with faults_on(save):
             name = save.cleaned_data["name"]
             old = SavedLayout.objects.filter(name__iexact=" ".join(name.split())).first()
-            row = layouts.save(old or SavedLayout(), name, scenario.runways)
+            row = saved_layouts.save(old or SavedLayout(), name, scenario.runways)
             messages.success(
                 request, f"“{row}” is {'replaced' if old else 'saved'}. New scenarios can start from it."
             )
@@ -95,7 +96,7 @@ def act(request: Request, pk: int) -> HttpResponse:
             layouts.remove_change(scenario, number)
             messages.success(request, "The runway change is removed.")
         elif action == "forget":
-            layouts.delete(row := get_object_or_404(SavedLayout, pk=number))
+            saved_layouts.delete(row := get_object_or_404(SavedLayout, pk=number))
             messages.success(request, f"The saved layout “{row}” is deleted.")
         else:
             raise Refused("Say what to do.")

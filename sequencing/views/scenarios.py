@@ -4,8 +4,8 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from sequencing.forms.layouts import SpacingForm
 from sequencing.forms.scenarios import ClosureForm, DeadlineForm, FreezeForm, GrantForm, SettingsForm
+from sequencing.forms.spacings import SpacingForm
 from sequencing.models import State
 from sequencing.queries import selectors
 from sequencing.services import budgets, flights, restrictions, runs, scenarios

@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks import traffic
+from sequencing.demo import made_up
 
 WINDOWS = {
     "wide, light": {"viewport": {"width": 1360, "height": 900}, "color_scheme": "light"},
@@ -46,6 +47,14 @@ def test_every_page(site, visit, window):
     asked = site.ual("POST", day + "exceptions/", {"flight": late, "by": "07:05", "reason": "Crew hours"})[
         "id"
     ]
+
+    airport = api.scenario(
+        made_up.with_arrivals(traffic.MORNING.decode()), profile="recat-eu-mixed", time_limit=0.5
+    )
+    api("POST", "layouts/", {"name": "Two"} | made_up.LAYOUT)
+    for layout in ({"runways": [{"name": "22L"}]}, made_up.LAYOUT):
+        api("PUT", airport + "layout/", layout)
+        lanes = f"runs/{api.ended(api('POST', airport + 'runs/'))['id']}/"
 
     def check(page, url=None, wait_for="main"):
         if url is not None:
@@ -92,6 +101,17 @@ def test_every_page(site, visit, window):
         *(front, front + "trade-off/", "scenarios/new/empty/", "scenarios/new/"),
     ]:
         check(page, url)
+    for url in (
+        path + "runways/",
+        airport + "runways/",
+        lanes,
+        lanes + "compare/",
+        "profiles/recat-eu-mixed/",
+    ):
+        check(page, url)
+    api("POST", airport + "runways/", {"name": "29", "mode": "arrivals"})
+    api("PATCH", airport, {"clock": "rehearsal", "now": "2013-04-15T06:20:00Z"})
+    check(page, airport + "board/", "#lane-3 tr.firm")
     for url in (
         "days/",
         *(day + tail for tail in ("", "report/", "script/", f"exceptions/{asked}/", "board/")),

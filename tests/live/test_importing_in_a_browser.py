@@ -1,41 +1,10 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.live.clicking import Admin
 from tests.support import shared
 
 expect.set_options(timeout=30_000)
-
-
-class Admin:
-    """Counts clicks: one to choose a file or to enter a field, and two for a choice from a list."""
-
-    def __init__(self, page):
-        self.page, self.clicks = page, 0
-        self.verdict = page.locator("#verdict")
-
-    def click(self, role, name):
-        self.clicks += 1
-        self.page.get_by_role(role, name=name, exact=role != "radio").first.click()
-
-    def type(self, label, text):
-        self.clicks += 1
-        self.page.get_by_label(label).fill(text)
-        self.page.keyboard.press("Enter")
-
-    def choose(self, label, value):
-        self.clicks += 2
-        self.page.get_by_label(label).select_option(value)
-
-    def upload(self, path):
-        self.page.goto("/scenarios/new/")
-        self.page.get_by_label("Flight list").set_input_files(path)
-        self.clicks += 1
-        self.click("button", "Upload and check")
-
-    def import_and_solve(self):
-        self.click("button", "Import")
-        self.click("button", "Solve")
-        expect(self.page.get_by_text("Proven optimal")).to_be_visible()
 
 
 @pytest.fixture

@@ -31,6 +31,7 @@ from sequencing.services import (
     restrictions,
     rules,
     runs,
+    saved_layouts,
     scenarios,
     tokens,
     trades,
@@ -281,7 +282,7 @@ def world(morning, admin, ual, dal):
     restrictions.add(spacing := restrictions.spacing(morning, late, late + timedelta(hours=1), 180))
     ids = {
         "live": day,
-        "layout": layouts.save(SavedLayout(), "Secret layout", day.runways),
+        "layout": saved_layouts.save(SavedLayout(), "Secret layout", day.runways),
         "spacing": spacing,
         "trade": trades.request(
             budget_of(morning, "UAL"), Ask("off_by", flight.pk, int(late.timestamp())), ual
