@@ -60,12 +60,14 @@ def _text(value: Any) -> str:
 
 
 def _one_of(value: Any, choices: Sequence[str]) -> str:
+    value = value.strip().lower() if isinstance(value, str) else value
     if value not in choices:
         raise ValueError(f"{quoted(value)} is not one of {', '.join(filter(None, choices))}")
     return value
 
 
 def _whole(value: Any, low: int, high: int, unit: str = "seconds") -> int:
+    value = int(value) if type(value) is float and value.is_integer() else value
     if type(value) is not int or not low <= value <= high:
         raise ValueError(f"give {low:,} to {high:,} whole {unit}, and not {quoted(value)}")
     return value
@@ -108,7 +110,9 @@ def _taxi(given: Any) -> dict[str, float]:
         if stand in times:
             raise ValueError(f"stand {quoted(stand)} is given twice")
         if type(minutes) not in (int, float) or not 0 <= minutes <= limits.TAXI_MINUTES:
-            raise ValueError(f"a taxi time is 0 to {limits.TAXI_MINUTES} minutes, and not {quoted(minutes)}")
+            raise ValueError(
+                f"give minutes as a number, 0 to {limits.TAXI_MINUTES}, and not {quoted(minutes)}"
+            )
         times[stand] = float(minutes)
     return dict(sorted(times.items()))
 

@@ -62,6 +62,13 @@ def test_a_file_brings_taxi_times_and_runway_changes(solve):
     assert solve("--runway", "all", layout=json.dumps(layout).encode("utf-16")) == [(0, 0), (150, 1)]
 
 
+def test_a_layout_may_be_typed_loosely(solve):
+    rule = {"leader": "16", "follower": "28", "seconds": 40.0, "leader_movement": "Departure"}
+    runways = [{"name": "16", "mode": " Departures"}, TWO[1]]
+    layout = {"runways": runways, "dependencies": [rule, rule | {"leader": "28", "follower": "16"}]}
+    assert [time for time, _ in solve("--runway", "all", layout=layout)] == [0, 40]
+
+
 def test_fixed_arrivals_do_not_give_way(solve):
     flights = "callsign,wake,ready,movement,weight\nA1,D,06:00,departure,9\nA2,D,06:00,arrival,1"
     assert solve("--profile", "recat-eu-mixed", flights=flights)[1][0] == 60

@@ -61,6 +61,7 @@ def test_every_page(site, visit, window):
             page.goto(f"/{url}")
         page.wait_for_selector(wait_for)
         expect(page.get_by_role("heading").first).to_be_visible()
+        page.evaluate("document.getAnimations().forEach((flash) => flash.cancel())")
         serious = [
             item
             for item in Axe().run(page).response["violations"]

@@ -1,5 +1,6 @@
 """Setting runways up as a new admin would, and reading the result."""
 
+from itertools import cycle
 from types import SimpleNamespace
 
 import pytest
@@ -25,7 +26,11 @@ def published(site, admin):
     admin.click("button", "Publish")
     expect(admin.page.get_by_text("Published", exact=True).first).to_be_visible()
     scenario = site.admin("GET", "scenarios/")["results"][0]
-    client = SimpleNamespace(get=lambda path, query=None: site.admin.send("GET", path, params=query))
+
+    def get(path, query=None):
+        return site.admin.send("GET", path.removeprefix("/api/v1/"), params=query)
+
+    client = SimpleNamespace(get=get)
     rows = check.everything(client, f"runs/{scenario['published_run']}/sequence/")
     assert check.faults(client, f"scenarios/{scenario['id']}/", rows) == []
     return rows
@@ -69,7 +74,9 @@ def test_newarks_morning_on_one_mixed_runway_with_arrivals_fixed(site, admin, tm
     rows = published(site, admin)
     landings, last = [row for row in rows if row["movement"] == "arrival"], None
     assert (len(rows), len(landings)) == (90 + made_up.ARRIVALS, made_up.ARRIVALS)
-    for row in landings:  # Only the landing before it may hold one back.
+    wakes = {"B738": "D", "A320": "D", "A319": "D", "E145": "E", "B772": "B"}
+    for row, (_, kind) in zip(landings, cycle(made_up.FLEET)):  # Only the landing before may hold one back.
+        row["wake"] = wakes[kind]
         free = check.seconds(last["time"]) + check.on_one_runway(last, row) if last else 0
         assert check.seconds(row["time"]) == max(check.seconds(row["ready"]), free)
         last = row

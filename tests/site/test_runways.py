@@ -1,6 +1,7 @@
 """Plans and live days on several runways, through the API, each checked from the flights' own data."""
 
-from datetime import datetime
+import random
+from datetime import datetime, timedelta
 from itertools import combinations, pairwise
 
 import pytest
@@ -296,3 +297,33 @@ def test_the_timeline_has_lanes_zooms_on_a_time_and_opens_at_now(airport, admin)
     airport.board("06:22")
     start = pages(admin).get(url, {"span": 15}).context["ladder"].start
     assert start == datetime.fromisoformat(at("06:20")).timestamp()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_every_rule_holds_through_a_live_morning_of_events(admin, ual, seed):
+    rng, mixed = random.Random(seed), Profile.objects.get(slug="recat-eu-mixed")
+    flights = made_up.with_arrivals("\n".join(MORNING.splitlines()[:31]))
+    airport = Airport(admin, flights, runways=(), profile=mixed, fixed_arrivals=bool(seed % 2))
+    spare = {"name": "29", "in_use": False, "taxi": {"": 15}}
+    airport.send("put", "layout/", **made_up.LAYOUT | {"runways": [*made_up.LAYOUT["runways"], spare]})
+    rows = airport.board("05:45")
+    for minute in range(0, 40, 5):
+        rows, soon = airport.board(f"06:{minute:02}"), f"06:{minute + 10}"
+        period = {"start": at(soon), "end": at(f"06:{minute + 20}")}
+        waiting = [row for row in rows.values() if row["tsat"] and row["state"] in ("steady", "planned")]
+        if minute == 20:
+            airport.send(
+                "patch", "layout/", changes=[{"at": at(soon), "runways": ["22L", "29"], "pause": 180}]
+            )
+        elif minute % 15 == 0:
+            airport.send("post", "closures/", runway=rng.choice(["22R", "22L"]), **period)
+        elif minute % 15 == 5:
+            airport.send("post", "spacings/", seconds=200, route=rng.choice([None, "SOUTH"]), **period)
+        if waiting:
+            row = rng.choice(waiting)
+            api(ual).post(airport.path + "trades/UAL/", {"kind": "earlier", "flight": waiting[-1]["flight"]})
+            later = datetime.fromisoformat(row["tobt"]) + timedelta(minutes=rng.randrange(3, 15))
+            airport.send("patch", f"flights/{row['flight']}/", tobt=later.isoformat())
+        after = airport.board()
+        faults = check.faults(airport.client, airport.path, list(after.values()))
+        assert [fault for fault in faults if fault[0] != "TSAT" or after[fault[1]]["tsat"] > at(soon)] == []
