@@ -79,6 +79,8 @@ def shown(value: Any, zone: tzinfo) -> str:
     """Any value of a flight."""
     if isinstance(value, datetime):
         return f"{day(value, zone)} {clocks.clock(value, zone, exact=True)}"
+    if isinstance(value, tuple):
+        return ", ".join(value) or "any"
     return "–" if value in (None, "") else f"{value:g}" if isinstance(value, float) else str(value)
 
 

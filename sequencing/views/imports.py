@@ -21,7 +21,7 @@ from sequencing.views.mapping import conversation, mapping_from
 
 ROWS_SHOWN = 8
 CHANGES_SHOWN = 100
-OPTIONAL_COLUMNS = ("route", "tobt", "ctot")
+OPTIONAL_COLUMNS = ("route", "runways", "tobt", "ctot")
 
 
 @page("GET", "POST", admin=True)

@@ -25,7 +25,9 @@ NAMES_SHOWN = 8
 
 
 def _saved(scenario: Scenario) -> str:
-    return "The runways are saved." + " Solve to see what they do." * (not scenario.live)
+    return "The runways are saved." + " Solve to see what they do." * (
+        not (scenario.live or stranded(scenario))
+    )
 
 
 @page("GET", "POST", admin=True)

@@ -108,3 +108,20 @@ def test_the_timeline_zooms_on_what_is_being_looked_at(site, admin):
     zoom(15)
     expect(chosen).to_have_attribute("aria-pressed", "true")
     assert off_centre(chosen.locator(".strip")) < 0.5
+
+    start = page.locator("#timeline").get_attribute("data-start")
+    site.admin.ended(site.admin("POST", path + "runs/"))
+    expect(page.get_by_role("heading", name="Run 2")).to_be_visible()
+    expect(page.locator("#timeline")).to_have_attribute("data-start", start)
+    expect(page.locator("#why")).to_contain_text(chosen.locator(".callsign").text_content())
+    assert off_centre(chosen.locator(".strip")) < 0.5
+
+
+def test_a_lists_runways_are_set_up_in_one_click(admin, tmp_path):
+    (file := tmp_path / "day.csv").write_text("Flight,Type,STD,RWY\nLH1,A320,0600,9L\nLH2,A320,0600,9R")
+    admin.upload(file)
+    admin.click("radio", "All, on these runways as listed")
+    expect(admin.page.get_by_role("row", name="LH2")).to_contain_text("09R")
+    admin.import_and_solve()
+    expect(admin.page.locator(".runway-lane .callsign")).to_have_text(["LH1", "LH2"])
+    expect(admin.page.locator(".runway-lane")).to_have_count(2)
