@@ -209,6 +209,10 @@ def _pair() -> serializers.ListField:
     return serializers.ListField(child=serializers.IntegerField(), min_length=2, max_length=2, required=False)
 
 
+def _list_of(child: serializers.Field, meaning: str | None = None) -> serializers.ListField:
+    return serializers.ListField(child=child, required=False, help_text=meaning)
+
+
 class ProblemFlightSerializer(serializers.Serializer):
     def get_fields(self) -> dict[str, Any]:
         optional = {
@@ -219,7 +223,13 @@ class ProblemFlightSerializer(serializers.Serializer):
         }
         optional |= {"earliest": serializers.IntegerField, "latest": serializers.IntegerField}
         needed = {"class": serializers.IntegerField(min_value=0), "ready": serializers.IntegerField()}
-        return needed | {name: kind(required=False) for name, kind in optional.items()} | {"slot": _pair()}
+        lists = {
+            "slot": _pair(),
+            "steps": _list_of(_list_of(Number()), "[time, jump, slope]: a toll for going after that time."),
+            "runways": _list_of(serializers.IntegerField(), "The indices of those that it may use."),
+            "taxi": _list_of(serializers.IntegerField(), "By runway: seconds after `ready`."),
+        }
+        return needed | {name: kind(required=False) for name, kind in optional.items()} | lists
 
 
 @example(
@@ -233,6 +243,11 @@ class ProblemSerializer(serializers.Serializer):
         child=serializers.ListField(child=serializers.IntegerField(min_value=1))
     )
     flights = ProblemFlightSerializer(many=True)
-    closures = serializers.ListField(child=_pair(), required=False)
+    closures = _list_of(_list_of(serializers.IntegerField()), "[start, end], or [start, end, runway].")
+    spacings = _list_of(
+        serializers.DictField(), "`start`, `end`, `seconds`, and optionally `classes`, `runway` or `across`."
+    )
+    runways = _list_of(serializers.CharField(), "Their names.")
+    between = _list_of(serializers.DictField(), "Runways `leader` and `follower`, and their `separation`.")
     delay_unit = Number(required=False)
     slot_penalty = SlotPenaltySerializer(required=False)

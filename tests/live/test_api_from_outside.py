@@ -37,7 +37,9 @@ def test_the_manuals_walk_through(site):
     assert done.returncode == 0, done.stderr
     assert '"optimal"' in done.stdout
     assert re.search(r'"callsign":\s*"\w+",\s*"tsat":\s*"2013-04-15T06:00:00-04:00"', done.stdout)
-    assert done.stdout.endswith("304\n")
+    assert "\n304\n" in done.stdout
+    assert '"tobt":"2013-04-15T07:55:00-04:00"' in done.stdout
+    assert '{"possible":' in done.stdout
 
 
 def test_twin_requests_with_one_key_make_one_run(site):

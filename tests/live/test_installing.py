@@ -71,6 +71,9 @@ class Installation:
     def check_the_commands(self):
         (self.folder / "morning.csv").write_bytes(traffic.MORNING)
         assert json.loads(self.run(self.command, "solve", "morning.csv", "--json"))["status"] == "optimal"
+        (self.folder / "updates.csv").write_text("at,callsign,tobt\n06:00,DAL575,07:55\n")
+        day = json.loads(self.run(self.command, "replay", "morning.csv", "updates.csv", "--json"))
+        assert next(one["time"] for one in day["sequence"] if one["id"] == "DAL575") >= 8 * 3600 + 300
 
 
 def test_a_wheel_and_an_install_from_git_serve_styled_pages_and_solve(tmp_path):

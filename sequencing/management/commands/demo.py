@@ -1,3 +1,4 @@
+import logging
 import os
 from argparse import ArgumentParser
 from typing import Any
@@ -29,6 +30,9 @@ class Command(serve.Command):
                 "Unset it, or add --use-database-url."
             )
         settings.REDIS_URL = os.environ["REDIS_URL"] = ""
+        if not os.environ.get("RUNWAYSEQ_LOG_LEVEL"):  # So that the address and the logins stay in view.
+            logging.getLogger("sequencing").setLevel(logging.WARNING)
+            os.environ["RUNWAYSEQ_LOG_LEVEL"] = "WARNING"
         migrate()
         solver.prepare()
         logins, file = loading.load_once(), settings.DATA_DIR / "demo-logins.txt"
