@@ -92,7 +92,7 @@ class _Attempt:
 
     def _solve(self) -> dict[str, Any] | None:
         try:
-            run = self.claimed.defer(None).first()
+            run = self.claimed.defer(None).select_related("scenario", "airline").first()
             if run is None:
                 return None
             if run.input is None and run.scenario:

@@ -1,5 +1,6 @@
 """Reads that several parts share. None of them masks anything: callers go through `access.Viewer`."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 
 from django.db.models import Max, Min, QuerySet
@@ -10,9 +11,11 @@ from sequencing.models import Run, RunKind, RunState, Scenario
 from sequencing.queries import live
 from sequencing.queries.facts import FLIGHTS_KEPT, facts, types
 from sequencing.runway.outcome import Outcome
+from sequencing.runway.planning import as_known_to
 from sequencing.runway.points import Priority
+from sequencing.runway.previews import with_priorities
 from sequencing.runway.promises import succeeding
-from sequencing.runway.snapshot import Snapshot
+from sequencing.runway.snapshot import Published, Snapshot, Trade
 
 __all__ = ["types"]
 
@@ -54,7 +57,31 @@ def _is_following(run: Run) -> bool:
 def snapshot_of(run: Run) -> Snapshot:
     if run.live and run.scenario and _is_following(run):
         return live.whole_day(run.scenario)[0]
+    if run.kind == RunKind.PREVIEW and (basis := basis_of(run)):
+        return _of_preview(run, _snapshots.get(basis, lambda: _without_wishes(*basis[1:])))
     return _snapshots.get(key_of(run), lambda: Snapshot.from_dict((run.input or {})["snapshot"]))
+
+
+def basis_of(preview: Run) -> tuple | None:
+    """If it stores no copy of the day: a key that ends with its run of the facts and the published one."""
+    runs = (preview.input or {}).get("basis")
+    return (preview.scenario.created_at, *runs) if runs and preview.scenario else None
+
+
+def _without_wishes(of_facts: int, published: int | None) -> Snapshot:
+    runs = Run.objects.in_bulk({of_facts, published or of_facts})
+    present = replace(snapshot_of(runs[of_facts]), published=Published())
+    if published:
+        present = succeeding(present, snapshot_of(runs[published]), outcome_of(runs[published]))
+    return as_known_to(present, "")
+
+
+def _of_preview(preview: Run, common: Snapshot) -> Snapshot:
+    given = preview.input or {}
+    snapshot = with_priorities(common, {key: Priority(*priority) for key, *priority in given["saved"]})
+    waiting = {entry.id for entry in snapshot.flights}
+    trades = [trade for values in given["trades"] if (trade := Trade(*values)).flight in waiting]
+    return replace(snapshot, trades=trades, time_limit=given["time_limit"])
 
 
 def outcome_of(run: Run) -> Outcome:

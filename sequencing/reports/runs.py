@@ -14,7 +14,7 @@ from sequencing.reports.figures import Figures
 from sequencing.reports.lines import Line, lines_of
 from sequencing.runway.clock import zone_name
 from sequencing.runway.holds import Hold, holds
-from sequencing.runway.planning import proposed
+from sequencing.runway.previews import with_priorities
 
 ROWS_KEPT = 60_000
 _holds: Memo[list[Hold]] = Memo(ROWS_KEPT, len)
@@ -32,7 +32,7 @@ class Report:
         self.run, self.viewer = run, viewer
         snapshot = selectors.snapshot_of(run)
         self.snapshot = (
-            proposed(snapshot, selectors.proposal_of(run)) if run.kind == RunKind.PREVIEW else snapshot
+            with_priorities(snapshot, selectors.proposal_of(run)) if run.kind == RunKind.PREVIEW else snapshot
         )
         self.outcome = selectors.outcome_of(run)
         if not self.outcome.ids:
@@ -50,7 +50,7 @@ class Report:
         )
 
     @cached_property
-    def _audience(self) -> tuple:
+    def audience(self) -> tuple:
         """All that what is shown rests on, so that viewers share it only if they may see the same."""
         run, viewer = self.run, self.viewer
         return selectors.key_of(run), viewer.is_admin or viewer.codes, viewer.sees_others_in(run)
@@ -58,7 +58,7 @@ class Report:
     @cached_property
     def lines(self) -> list[Line]:
         """In runway order. Others have the same list, so it must not be changed."""
-        return _lines.get(self._audience, self._make_lines)
+        return _lines.get(self.audience, self._make_lines)
 
     def _make_lines(self) -> list[Line]:
         reasons = None
@@ -70,9 +70,7 @@ class Report:
     @cached_property
     def airlines(self) -> list[AirlineLine]:
         """Those whose costs the viewer may see."""
-        return _airlines.get(
-            self._audience, lambda: airline_lines(self.snapshot, self.outcome, self._is_open)
-        )
+        return _airlines.get(self.audience, lambda: airline_lines(self.snapshot, self.outcome, self._is_open))
 
     @cached_property
     def figures(self) -> Figures:

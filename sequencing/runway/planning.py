@@ -1,16 +1,16 @@
 """A run's sequences: the baselines, neutral, and with priorities and requests."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import solver
 from sequencing.runway import baselines, promises
 from sequencing.runway.airfield import Airfield
 from sequencing.runway.clashes import describe_clash, held_by_history
 from sequencing.runway.outcome import BASELINES, Outcome, Turn
-from sequencing.runway.points import Priority
 from sequencing.runway.problems import (
     Terms,
     is_valid,
@@ -26,8 +26,6 @@ from sequencing.runway.trades import Trading
 
 Report = Callable[[str, solver.Progress], None]
 OUT_OF_TIME = "The solve reached its limit before any sequence kept every pin and latest time."
-# A preview takes a rival's flight that is published ahead of its neutral time to weigh this much more.
-RIVALS_GAIN = 3
 UNPROVEN = 1e-9
 
 
@@ -41,6 +39,12 @@ class Groundwork:
     outcome: Outcome
     slack: float  # by how much the neutral sequence may exceed its optimum
     standing: bool = False  # whether it is the published run's
+
+
+class Final(NamedTuple):
+    turns: list[Turn]
+    slack: float  # by how much the sequence before requests may exceed its optimum
+    paid: list[list[int]]  # each request's id, and the seconds that it cost
 
 
 class NoSequence(Exception):
@@ -60,9 +64,15 @@ class Planner:
         self.snapshot, self.report, self.cancelled = snapshot, report, cancelled
         self.deadline = monotonic() + snapshot.time_limit
         self.airfield = airfield or Airfield(snapshot)
-        self.published = promises.published_turns(snapshot)
-        self.wishes = any(entry.priority != entry.neutral for entry in snapshot.flights)
         self.asking: str | None = None  # the airline, in a preview
+
+    @cached_property
+    def published(self) -> list[Turn] | None:
+        return promises.published_turns(self.snapshot)
+
+    @cached_property
+    def wishes(self) -> bool:
+        return any(entry.priority != entry.neutral for entry in self.snapshot.flights)
 
     def plan(self, compared: bool = True) -> Outcome:
         """The outcome, with its baselines if `compared`."""
@@ -70,22 +80,7 @@ class Planner:
             ground = self._groundwork(share=0.5 if self.wishes else 1)
         except NoSequence as failure:
             return failure.args[0]
-        return self._outcome(self.snapshot, ground, 1, compared)
-
-    def preview(self, airline: str, proposal: Mapping[int, Priority], known: Outcome | None) -> Outcome:
-        """The outcome with `proposal` laid over the saved priorities, and the one without as `before`.
-
-        The snapshot holds only that airline's priorities and requests. `known` has the same facts.
-        """
-        self.asking, wanted = airline, proposed(self.snapshot, proposal)
-        try:
-            ground = self._groundwork(1 / 3, known)
-        except NoSequence as failure:
-            return failure.args[0]
-        before = self._outcome(self.snapshot, ground, 0.5, compared=False)
-        after = self._outcome(wanted, ground, 1, compared=True)
-        after.timings["before"] = priced(wanted, wanted.flights, before.timings["final"].turns)
-        return after
+        return self._outcome(self.snapshot, ground, 1, self._baselines(ground) if compared else {})
 
     def trade_off(self, known: Outcome) -> Outcome:
         """`known` with its front of cost against makespan."""
@@ -182,49 +177,44 @@ class Planner:
                 promises.renewed(given[key].promise if key in given else None, turn.time, snapshot.protection)
                 for key, turn in zip(ids, neutral, strict=True)
             ]
-        return Groundwork(terms, neutral, neutral, outcome, _slack(result))
+        return Groundwork(terms, neutral, neutral, outcome, slack_of(result))
 
-    def _guarded(self, snapshot: Snapshot, ground: Groundwork) -> list[Terms]:
-        """At the submitted priorities, with every promise that a valid plan can keep."""
-        promised: Sequence[int | None] = ground.outcome.promises or [None] * len(ground.terms)
+    def _guarded(
+        self, snapshot: Snapshot, ground: Groundwork, places: Sequence[int] | None = None
+    ) -> list[Terms]:
+        """All, or those at `places`: at the submitted priorities, with every promise that can be kept."""
+        places, promised = range(len(ground.terms)) if places is None else places, ground.outcome.promises
         terms = [
-            promises.guarded(with_priority(snapshot, one, entry), turn.time, promise)
-            for one, entry, turn, promise in zip(
-                ground.terms, snapshot.flights, ground.neutral, promised, strict=True
+            promises.guarded(
+                with_priority(snapshot, ground.terms[at], snapshot.flights[at]),
+                ground.neutral[at].time,
+                promised[at] if promised else None,
             )
+            for at in places
         ]
-        return promises.eased(terms, ground.valid)
+        return promises.eased(terms, [ground.valid[at] for at in places])
 
     def _with_priorities(
         self, snapshot: Snapshot, ground: Groundwork, share: float
     ) -> tuple[list[Turn], float]:
         """The sequence before requests, and by how much it may exceed its optimum."""
-        terms, published = self._guarded(snapshot, ground), self.published
-        if self.asking and ground.standing and published:
-            terms = list(map(self._as_seen, terms, published, ground.neutral))
-        elif ground.valid == ground.neutral and not any(
-            one.entry.priority != one.entry.neutral or (ground.standing and one.steps) for one in terms
-        ):
-            settled = ground.outcome.neutral_proven or not ground.standing
-            if settled and (published is None or not snapshot.protection or self._published_neutral()):
-                return ground.neutral, ground.slack
+        terms = self._guarded(snapshot, ground)
+        if self._neutral_will_do(terms, ground):
+            return ground.neutral, ground.slack
         result, turns = self._solve(
-            "priorities", terms, share, ground.valid, published or ground.neutral, even=True
+            "priorities", terms, share, ground.valid, self.published or ground.neutral, even=True
         )
-        return turns, _slack(result)
+        return turns, slack_of(result)
 
-    def _published_neutral(self) -> bool:
-        return self.published == promises.published_turns(self.snapshot, neutral=True)
+    def _neutral_will_do(self, terms: Sequence[Terms], ground: Groundwork) -> bool:
+        if ground.valid != ground.neutral or (ground.standing and not ground.outcome.neutral_proven):
+            return False
+        if any(one.entry.priority != one.entry.neutral or (ground.standing and one.steps) for one in terms):
+            return False
+        neutral = promises.published_turns(self.snapshot, neutral=True)
+        return not self.snapshot.protection or self.published == neutral
 
-    def _as_seen(self, terms: Terms, published: Turn, neutral: Turn) -> Terms:
-        """A rival's flight, as far as its published time tells: it may have been lowered, or raised."""
-        if terms.entry.airline == self.asking:
-            return terms
-        if published.time < neutral.time:
-            return terms._replace(steps=(*terms.steps, (published.time, 0, RIVALS_GAIN * terms.weight)))
-        return promises.eased([terms], [published])[0]
-
-    def _outcome(self, snapshot: Snapshot, ground: Groundwork, share: float, compared: bool) -> Outcome:
+    def _final(self, snapshot: Snapshot, ground: Groundwork, share: float) -> Final:
         old = snapshot.published
         waiting = {trade.id for trade in snapshot.trades}
         done = {key: price for key, price in old.trades if key in waiting}
@@ -236,16 +226,21 @@ class Planner:
             turns, slack = self.published, old.slack or 0
         else:
             (turns, slack), done = self._with_priorities(snapshot, ground, share), {}
+        if not snapshot.trades:
+            return Final(turns, slack, [])
         own = [with_priority(snapshot, *pair) for pair in zip(ground.terms, snapshot.flights, strict=True)]
         trading, paid = Trading(snapshot, self.airfield, own, turns), []
         for trade in snapshot.trades:
             if trade.id in done:
                 trading.hold(trade)
             paid.append([trade.id, done[trade.id] if trade.id in done else trading.apply(trade)])
-        sequences = (self._baselines(ground) if compared else {}) | {
-            "neutral": ground.neutral,
-            "final": trading.turns,
-        }
+        return Final(trading.turns, slack, paid)
+
+    def _outcome(
+        self, snapshot: Snapshot, ground: Groundwork, share: float, compared: dict[str, list[Turn]]
+    ) -> Outcome:
+        final, slack, paid = self._final(snapshot, ground, share)
+        sequences = compared | {"neutral": ground.neutral, "final": final}
         outcome = replace(
             ground.outcome,
             status="feasible" if slack > 0 else "optimal",
@@ -295,17 +290,9 @@ class Planner:
         )
 
 
-def _slack(result: solver.Result) -> float:
+def slack_of(result: solver.Result) -> float:
     """Above 0 for all that is not proven, even if only the end of the sequence is in doubt."""
     return 0 if result.status == "optimal" else max((result.cost or 0) - (result.lower_bound or 0), UNPROVEN)
-
-
-def proposed(snapshot: Snapshot, proposal: Mapping[int, Priority]) -> Snapshot:
-    flights = [
-        entry.with_priority(proposal[entry.id]) if entry.id in proposal else entry
-        for entry in snapshot.flights
-    ]
-    return replace(snapshot, flights=flights)
 
 
 def as_known_to(snapshot: Snapshot, airline: str) -> Snapshot:

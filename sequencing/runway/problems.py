@@ -9,7 +9,7 @@ from sequencing.core.errors import Refused, a_few
 from sequencing.runway.airfield import Airfield, Floors, Move, Occupancy
 from sequencing.runway.flights import ARRIVAL
 from sequencing.runway.outcome import Timing, Turn
-from sequencing.runway.points import CURVES_MEET_AT_MINUTES, priced_weight
+from sequencing.runway.points import CURVES_MEET_AT_MINUTES, POINTS_PER_WEIGHT, priced_weight
 from sequencing.runway.snapshot import Entry, Snapshot
 
 # One toll, in minutes of delay: for being put back at all, and for each minute of it.
@@ -75,6 +75,9 @@ def starts_of(entry: Entry, airfield: Airfield, floors: Floors | None = None) ->
 
 
 def weight_of(snapshot: Snapshot, entry: Entry, neutral: bool = False) -> float:
+    neutral = neutral or (
+        entry.points == POINTS_PER_WEIGHT * entry.weight and entry.alpha == entry.base_alpha
+    )
     weight = entry.weight if neutral else priced_weight(entry.weight, entry.base_alpha, entry.priority)
     return weight * snapshot.separations.arrival_factor if entry.movement == ARRIVAL else weight
 
@@ -229,8 +232,10 @@ def priced(
     """Delay and missed slots, without tolls, which only steer."""
     penalty, costs = solver.SlotPenalty(**snapshot.slot_penalty), []
     for entry, (time, _) in zip(entries, turns, strict=True):
-        alpha = entry.base_alpha if neutral else entry.alpha
-        cost = weight_of(snapshot, entry, neutral) * (max(time - entry.ready, 0) / 60) ** alpha
+        cost = 0.0
+        if time > entry.ready:
+            alpha = entry.base_alpha if neutral else entry.alpha
+            cost = weight_of(snapshot, entry, neutral) * ((time - entry.ready) / 60) ** alpha
         costs.append(cost if entry.slot_end is None else cost + penalty.cost(time - entry.slot_end))
     runways = [turn.runway for turn in turns]
     return Timing([turn.time for turn in turns], costs, runways if any(runways) else [])

@@ -127,10 +127,12 @@ def save(budget: Budget, version: int, wishes: Wishes, user: User) -> Budget:
 
 def preview(budget: Budget, wishes: Wishes, user: User) -> Run:
     _read_again(budget, None)
+    budget.scenario.refresh_from_db()
     flights = budgets.fleet(budget)
     priorities = affordable(budget, flights, wishes)
     proposal = {flight.pk: priority for flight, priority in zip(flights, priorities, strict=True)}
-    return runs.request_preview(budget, proposal, user)
+    saved = {flight.pk: flight.priority(budget.scenario) for flight in flights}
+    return runs.request_preview(budget, saved, proposal, user)
 
 
 def propose(budget: Budget, wishes: Wishes, target: int) -> list[tuple[Flight, int, Move]]:

@@ -9,7 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F, Max
+from django.db.models import F, Max, Q
 from django.db.models.functions import Least, Now
 from django.utils import timezone
 
@@ -64,18 +64,38 @@ def take_snapshot(run: Run, scenario: Scenario) -> None:
     run.revision, run.priorities_revision = scenario.revision, scenario.priorities_revision
 
 
-def request_preview(budget: Budget, proposal: Mapping[int, Priority], user: User) -> Run:
+def request_preview(
+    budget: Budget, saved: Mapping[int, Priority], proposal: Mapping[int, Priority], user: User
+) -> Run:
+    """Where a run has the same facts, the preview builds on that, and stores only the airline's wishes."""
     scenario = budget.scenario
-    scenario.refresh_from_db()
     run = Run(kind=RunKind.PREVIEW, scenario=scenario, airline=budget.airline, user=user)
-    take_snapshot(run, scenario)
-    assert run.input is not None
-    run.input["proposal"] = [[key, *priority] for key, priority in proposal.items()]
-    if not scenario.live:  # A newer run of the same facts spares it the neutral sequence.
-        same = {"revision": run.revision, "source": None, "live": False, "pk__gt": scenario.published_id or 0}
-        run.source = selectors.solved_runs(scenario).filter(**same).first()
+    run.revision, run.priorities_revision = scenario.revision, scenario.priorities_revision
+    basis = None if scenario.live else _run_of_the_facts(scenario)
+    if basis is None:
+        take_snapshot(run, scenario)
+    else:
+        run.source_id = None if basis == scenario.published_id else basis
+        run.input = {
+            "basis": [basis, scenario.published_id],
+            "saved": _listed(saved),
+            "trades": [trade.terms() for trade in scenario.trades.filter(flight__airline=budget.airline_id)],
+            "time_limit": min(scenario.time_limit, PREVIEW_SECONDS),
+        }
+    run.input = (run.input or {}) | {"proposal": _listed(proposal)}
     with transaction.atomic():
         return _enqueue(run)
+
+
+def _run_of_the_facts(scenario: Scenario) -> int | None:
+    """The published one, or else the first since. So it stays the same while runs only take in wishes."""
+    runs = selectors.solved_runs(scenario).filter(revision=scenario.revision, live=False)
+    runs = runs.filter(Q(pk=scenario.published_id or 0) | Q(pk__gt=scenario.published_id or 0, source=None))
+    return runs.values_list("pk", flat=True).last()
+
+
+def _listed(priorities: Mapping[int, Priority]) -> list[list[float]]:
+    return [[key, *priority] for key, priority in priorities.items()]
 
 
 def request_trade_off(source: Run, user: User) -> Run:

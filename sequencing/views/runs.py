@@ -1,10 +1,11 @@
 """Asking for runs, and the pages that show them."""
 
+from functools import cache
 from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -16,6 +17,7 @@ from sequencing.queries import live, selectors
 from sequencing.queues import health
 from sequencing.queues.waiting import wait_for
 from sequencing.reports import comparison, differences, exports
+from sequencing.reports.lines import Line
 from sequencing.reports.runs import Report
 from sequencing.services import runs
 from sequencing.views.common import (
@@ -80,22 +82,26 @@ def _result(request: Request, scenario: Scenario, run: Run | None, newest: Run |
             request, scenario, "runs/result.html", "result", flights=scenario.flights.count(), **context
         )
     report, part = Report(run, request.viewer), request.htmx.target
-    context |= {"report": report, "zone": report.zone}
-    if part != "sequence":
-        context["queue"] = overview = queue.QueueChart(report)
-        now = live.now_of(scenario) if scenario.live else None
-        context |= {"ladder": ladder.Ladder(report, overview, request.GET, now), "is_running": scenario.live}
-        context["use"] = runways.RunwayUse(report, overview) if report.several_runways else None
-    if part != "timeline":
-        context["table"] = listing(
-            request.GET,
-            report.lines,
-            SORTS,
-            lambda line: (
-                f"{line.callsign} {line.route} {line.destination} {line.aircraft_type} {line.runway}"
-            ),
-        )
+    now = live.now_of(scenario) // 60 * 60 if scenario.live else None
+    context |= {"report": report, "zone": report.zone} | _drawings(report, request.GET, now)
     return in_scenario(request, scenario, PARTS.get(part, "runs/result.html"), "result", **context)
+
+
+def _drawings(report: Report, query: QueryDict, now: int | None) -> dict[str, Any]:
+    """For the timeline and the sequence, which work these out only if they are not kept under `view_key`."""
+
+    def words(line: Line) -> str:
+        return f"{line.callsign} {line.route} {line.destination} {line.aircraft_type} {line.runway}"
+
+    overview = cache(lambda: queue.QueueChart(report))
+    return {
+        "view_key": (report.audience, query.urlencode(), now),
+        "is_running": now is not None,
+        "queue": overview,
+        "ladder": cache(lambda: ladder.Ladder(report, overview(), query, now)),
+        "use": cache(lambda: runways.RunwayUse(report, overview()) if report.several_runways else None),
+        "table": cache(lambda: listing(query, report.lines, SORTS, words)),
+    }
 
 
 @page("GET", "POST", admin=True)

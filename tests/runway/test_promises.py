@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import pytest
 
-from sequencing.runway import promises, quotes
+from sequencing.runway import previews, promises, quotes
 from sequencing.runway.outcome import Outcome
 from sequencing.runway.planning import Planner, as_known_to
+from sequencing.runway.problems import is_valid, problem_of, solve
 from sequencing.runway.quotes import Ask
 from sequencing.runway.snapshot import Snapshot
-from tests.runway.worlds import SIX, faults, random_flight, random_world, with_any_priority
+from tests.runway.worlds import AIRLINES, SIX, faults, random_flight, random_world, with_any_priority
 
 SEEDS = int(os.environ.get("TEST_SEEDS", 40))
 
@@ -160,3 +161,37 @@ def test_a_stored_snapshot_and_outcome_come_back_the_same():
     snapshot, outcome = Play(1).published
     assert (type(snapshot), type(outcome)) == (Snapshot, Outcome)
     assert (stored(snapshot), stored(outcome)) == (snapshot, outcome)
+
+
+def test_a_preview_in_parts_is_as_cheap_as_one_solve_and_the_same_whoever_asked_before(monkeypatch):
+    split = 0
+    for seed in range(25):
+        rng = random.Random(seed)
+        world = random_world(rng, 24, 70, rng.choice([0, 300, None]))
+        if seed % 3:
+            old = replace(world, flights=[with_any_priority(rng, one) for one in world.flights])
+            world = promises.succeeding(world, old, Planner(old).plan())
+        common = None
+        for airline in AIRLINES:
+            proposal = {
+                one.id: with_any_priority(rng, one).priority
+                for one in world.flights
+                if one.airline == airline
+            }
+            monkeypatch.setattr(previews, "SMALLEST_PART", 1)
+            known = as_known_to(world, airline)
+            asker = previews.Previewer(known, airline, common)
+            outcome, common = asker.preview(proposal), asker.common
+            assert outcome == previews.Previewer(known, airline).preview(proposal)
+            turns = outcome.timings["final"].turns
+            assert not list(faults(world, dict(zip(outcome.ids, turns, strict=True))))
+            wanted = previews.with_priorities(world, proposal)
+            own = dict(zip(asker.own, asker._guarded(wanted, common.ground, asker.own), strict=True))
+            terms = [own.get(at, one) for at, one in enumerate(common.rivals)]
+            problem = problem_of(world, common.airfield, terms)
+            best = solve(problem)[0]
+            assert outcome.status == best.status == "optimal"
+            assert solve(problem, turns, time_limit=0)[0].cost == pytest.approx(best.cost)
+            assert is_valid(common.airfield, terms, turns)
+            split += len(common.parts) > 2
+    assert split > 20

@@ -1,0 +1,34 @@
+"""`{% kept key %}…{% endkept %}` draws a dear part of a page once for all who have the same key."""
+
+from django import template
+from django.db import connection
+from django.template.base import FilterExpression, NodeList, Parser, Token
+
+from sequencing.core.memo import Memo
+
+register = template.Library()
+_drawn: Memo[str] = Memo(20_000_000, len)
+
+
+class Kept(template.Node):
+    def __init__(self, key: FilterExpression, nodelist: NodeList) -> None:
+        self.key, self.nodelist = key, nodelist
+
+    def render(self, context: template.Context) -> str:
+        def draw() -> str:
+            before, context.use_l10n = context.use_l10n, False  # Coordinates are no text for people.
+            try:
+                return self.nodelist.render(context)
+            finally:
+                context.use_l10n = before
+
+        key = self.key.resolve(context)
+        return _drawn.get((self, key), draw) if key and not connection.in_atomic_block else draw()
+
+
+@register.tag
+def kept(parser: Parser, token: Token) -> Kept:
+    """The key must name all that the part shows, and who may see it. The part must hold no form's token."""
+    nodelist = parser.parse(("endkept",))
+    parser.delete_first_token()
+    return Kept(parser.compile_filter(token.split_contents()[1]), nodelist)
