@@ -20,6 +20,7 @@ from sequencing.api.run_shapes import RunSerializer
 from sequencing.core.errors import Conflict
 from sequencing.models import Receipt, Run, Scenario
 from sequencing.queries.access import Viewer
+from sequencing.web.following import catch_up
 
 
 class RunReply(Response):
@@ -32,6 +33,9 @@ class RunReply(Response):
 
 class View(GenericViewSet):
     staff_actions: Sequence[str] = ()
+    # On a live day, these actions first wait for the facts to be planned, and those then wait for their plan.
+    reads_plan: Sequence[str] = ()
+    saves_wishes: Sequence[str] = ()
     ordering_fields: Sequence[str] = ("id",)
     lookup_value_converter = "int"
 
@@ -68,8 +72,16 @@ class View(GenericViewSet):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        if self.action in self.reads_plan:
+            catch_up(self.scenario)
         if request.method == "POST" and (handler := getattr(self, "post", None)):
             self.post = partial(self._post, handler)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
+        saved = response.status_code < 300 and self.action in self.saves_wishes and self.scenario.live
+        if saved and (scenario := Scenario.objects.filter(pk=self.scenario.pk).first()):
+            catch_up(scenario, wishes=True)
+        return super().finalize_response(request, response, *args, **kwargs)
 
     def before_transaction(self) -> None:
         """For the slow part of a POST that writes nothing, such as reading an upload.

@@ -41,6 +41,13 @@ class UpdateSerializer(FlightSerializer):
     class Meta(FlightSerializer.Meta):
         fields = [*FlightSerializer.Meta.fields, "flight", "at"]
 
+    def to_internal_value(self, data: Any) -> Any:
+        """As in a file of updates, an empty text changes nothing."""
+        given = (
+            {name: value for name, value in data.items() if value != ""} if isinstance(data, dict) else data
+        )
+        return super().to_internal_value(given)
+
     def validate(self, values: dict[str, Any]) -> Update:
         key, at = values.pop("flight", None), values.pop("at", None)
         if key is None and "callsign" not in values:
@@ -181,6 +188,7 @@ class ChangeView(mixins.ListModelMixin, InScenario):
     queryset = Change.objects.none()
     serializer_class = TimeChangeSerializer
     filterset_class = ChangeFilter
+    reads_plan = ("list",)
 
     def get_queryset(self) -> Any:
         return self.viewer.own(self.scenario.changes.select_related("airline"))
@@ -218,6 +226,8 @@ class DayReportSerializer(serializers.Serializer):
 
 @extend_schema(tags=["live day"])
 class DayReportView(InScenario):
+    reads_plan = ("retrieve",)
+
     @extend_schema(summary="Read the day's report so far (admins)", responses=DayReportSerializer)
     def retrieve(self, request: Request, **_: Any) -> Response:
         self.viewer.require_admin()

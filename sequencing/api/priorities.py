@@ -182,6 +182,7 @@ class BudgetView(mixins.ListModelMixin, OfAirline):
 class PriorityView(OfAirline):
     serializer_class = PrioritiesSerializer
     staff_actions = ("update", "preview", "protect")
+    reads_plan, saves_wishes = ("retrieve", "preview"), ("update",)
     filter_backends = ()
 
     @extend_schema(summary="Read an airline's priorities")

@@ -26,6 +26,7 @@ from sequencing.queues.waiting import wait_for
 from sequencing.reports import comparison, exports
 from sequencing.reports.runs import Report
 from sequencing.services import runs
+from sequencing.web.following import catch_up
 
 LONGEST_WAIT = 30
 AIRLINE = OpenApiParameter("airline", str, description="An airline's code.")
@@ -63,6 +64,8 @@ class ScenarioRunView(mixins.ListModelMixin, Runs):
 
 @extend_schema(tags=["runs"])
 class PublishedView(View):
+    reads_plan = ("retrieve",)
+
     @extend_schema(
         summary="Read the published run. Send its ETag back as If-None-Match to poll cheaply",
         parameters=[OpenApiParameter("If-None-Match", str, OpenApiParameter.HEADER)],
@@ -97,7 +100,11 @@ class RunView(mixins.ListModelMixin, Runs):
     staff_actions = ("cancel",)
 
     def run(self, key: str = "pk") -> Run:
-        return get_object_or_404(self.viewer.runs(), pk=self.kwargs[key])
+        run: Run = get_object_or_404(self.viewer.runs(), pk=self.kwargs[key])
+        if run.live and run.scenario:
+            catch_up(run.scenario)
+            return get_object_or_404(self.viewer.runs(), pk=run.pk)
+        return run
 
     def report(self, key: str = "pk") -> Report:
         return Report(self.run(key), self.viewer)

@@ -121,6 +121,7 @@ class TradeSerializer(serializers.Serializer):
 class TradeView(OfAirline):
     serializer_class = TradeSerializer
     staff_actions = ("create", "quote", "destroy")
+    reads_plan, saves_wishes = ("list", "retrieve", "create", "quote"), ("create", "destroy")
     lookup_field, lookup_value_converter = "id", "int"
     filter_backends = ()
 
@@ -201,6 +202,7 @@ class ExceptionView(mixins.ListModelMixin, InScenario):
     queryset = ExceptionRequest.objects.none()
     serializer_class = ExceptionSerializer
     staff_actions = ("create",)
+    reads_plan = ("retrieve",)
     filterset_fields = ("state",)
 
     def get_queryset(self) -> QuerySet[ExceptionRequest]:

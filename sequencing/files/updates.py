@@ -13,12 +13,13 @@ from sequencing.files.reader import open_file
 from sequencing.files.reading import Mapping, Reading
 from sequencing.files.tables import find_table
 from sequencing.runway.edits import Update
-from sequencing.runway.flights import OTHER_TIMES
+from sequencing.runway.flights import OTHER_TIMES, airline_code
 
 AT = "at"
-TIMES = (AT, "tobt", "ready", "off_at", *OTHER_TIMES)
+TIMES = (AT, "tobt", "ready", "off_at", "scheduled", *OTHER_TIMES)
 READERS: dict[str, Callable[[Any], Any]] = {
     "callsign": values.text,
+    "airline": lambda cell: airline_code(values.text(cell)),
     "aircraft_type": values.code,
     "wake": values.wake,
     "route": values.code,

@@ -91,6 +91,16 @@ def when_board_moves(
     return reply(version)
 
 
+def briefly(until: Callable[[], bool], seconds: float) -> None:
+    """For a wait of a moment, in the middle of any request. It keeps its thread, if one can be spared."""
+    if _places.acquire(blocking=False):
+        try:
+            with standing_aside():
+                _sleep(until, monotonic() + seconds)
+        finally:
+            _places.release()
+
+
 def announce() -> None:
     """Have this process's sleeping requests look again now. All others look several times a second."""
     with _announced:
@@ -142,14 +152,14 @@ def _wait(news: News, seconds: float) -> bool:
         return False
     try:
         with standing_aside():
-            return _sleep(news, monotonic() + seconds)
+            return _sleep(lambda: bool(come([news])), monotonic() + seconds)
     finally:
         _places.release()
 
 
-def _sleep(news: News, until: float) -> bool:
+def _sleep(over: Callable[[], bool], until: float) -> bool:
     pause = 0.04
-    while not come([news]):
+    while not over():
         if (left := until - monotonic()) <= 0:
             return False
         with _announced:

@@ -1,10 +1,15 @@
 """What a change to some of a flight's values means for the others, and which flight an update is for."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from sequencing.runway.flights import ARRIVAL, FIELDS, FlightData
+
+_TELLING_TIMES = ("tobt", "ready", "gone_at", "off_at", "ctot", "slot_start", "pinned_at")
+# Flights slip far more often than they come forward, so a move to an earlier time counts this many times.
+SELDOM_EARLIER = 4
+TAKEN_TO_BE_OVER = timedelta(minutes=30)
 
 
 class Update(NamedTuple):
@@ -35,13 +40,17 @@ def merged(flight: FlightData, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def meant(flights: Sequence[FlightData], values: dict[str, Any], now: datetime) -> int:
-    """Of flights with one callsign: one that has not gone, and of those the nearest in time."""
-    near = values.get("tobt") or values.get("ready") or values.get("gone_at") or values.get("off_at") or now
-    lands = not {"tobt", "off_at"} & values.keys()
+    """Of flights with one callsign: the nearest in time, of those that the news can be about."""
+    near = next(filter(None, map(values.get, _TELLING_TIMES)), None)
+    lands = not {"tobt", "off_at", "ctot"} & values.keys()
+    restores = values.get("cancelled") is False and near is None
 
-    def distance(at: int) -> tuple[bool, bool, float]:
+    def distance(at: int) -> tuple[bool | float, ...]:
         flight = flights[at]
         unlikely = flight.movement == ARRIVAL and not lands
-        return flight.gone_at is not None, unlikely, abs((flight.ready - near).total_seconds())
+        over = near is None and flight.ready + TAKEN_TO_BE_OVER < now
+        later = ((near or now) - flight.ready).total_seconds()
+        away = later if later >= 0 else -later * (SELDOM_EARLIER if near else 1)
+        return flight.gone_at is not None, unlikely, flight.cancelled != restores, over, away
 
     return min(range(len(flights)), key=distance)

@@ -14,6 +14,8 @@ from sequencing.runway.snapshot import Entry, Snapshot
 
 # One toll, in minutes of delay: for being put back at all, and for each minute of it.
 TOLL_JUMP, TOLL_SLOPE = 2, 0.5
+# For each minute past a granted exception that cannot be kept, so that the flight comes as near as it can.
+OVERDUE = 1e4
 
 
 class Terms(NamedTuple):
@@ -107,7 +109,7 @@ def neutral_terms(snapshot: Snapshot, airfield: Airfield, excused: Collection[in
                 weight,
                 alpha,
                 entry.slot_end,
-                _toll(entry),
+                _toll(entry) + (((entry.due, 0, OVERDUE),) if entry.due and index in excused else ()),
             )
         )
     if stranded:

@@ -170,7 +170,9 @@ class _Quoting:
         if by is not None and by < floor and self.payer is None:
             reason = f"{self.name} cannot be at an open runway before {self.time(floor)}."
             return Quote(reason, instead=instead)
-        could_pay = [at for at in offers.window if at in offers.payers and trading.turns[at].time < self.now]
+        could_pay = [
+            at for at in offers.window if at in offers.payers and floor <= trading.turns[at].time < self.now
+        ]
         free = offers.nearest(by) if ask.most is not None else deal
         if free.time < deal.time:
             reason = (

@@ -17,6 +17,7 @@ REPORTS = ("off_at", "gone_at", "called_at")
 COMPANIONS = {"tobt": ("ready",), "cancelled": (), "aircraft_type": ("wake", "type_assumed")}
 VALUES_REMEMBERED = 20
 CLOCK_SLACK = timedelta(minutes=2)
+LONGEST_MOVE = timedelta(days=2)
 
 
 class Source(NamedTuple):
@@ -37,6 +38,8 @@ AIRPORT = Source()
 def admitted(scenario: Scenario, flight: Flight, values: dict[str, Any], source: Source) -> dict[str, Any]:
     """The values that the source may give, without those that something newer has overtaken."""
     if source.is_staff:
+        if values.get("callsign", "").upper() == flight.callsign.upper():  # It only names the flight.
+            values = {name: value for name, value in values.items() if name != "callsign"}
         _check_staff(scenario, flight, values)
     for name in REPORTS:
         if scenario.live and values.get(name) and values[name] > scenario.now + CLOCK_SLACK:
@@ -62,6 +65,8 @@ def _check_staff(scenario: Scenario, flight: Flight, values: dict[str, Any]) -> 
     for name in ("tobt", "aircraft_type"):
         if name in values and not values[name]:
             raise Refused("It cannot be empty.", name)
+    if "tobt" in values and abs(values["tobt"] - (flight.tobt or flight.ready)) > LONGEST_MOVE:
+        raise Refused(f"That is over two days from {flight.callsign}'s TOBT. Check the date.", "tobt")
 
 
 def without_impossible_pin(before: FlightData, after: FlightData) -> FlightData:

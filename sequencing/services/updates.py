@@ -64,7 +64,7 @@ def _flight_for(update: Update, candidates: list[Flight], now: datetime) -> Flig
         raise Refused(
             f"There is no flight {name}, or it is not yours.", "flight" if update.flight else "callsign"
         )
-    return candidates[meant([flight.data() for flight in candidates], update.values, now)]
+    return candidates[meant([flight.data() for flight in candidates], update.values, update.at or now)]
 
 
 def script(scenario: Scenario, updates: Sequence[Update]) -> None:

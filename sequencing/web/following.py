@@ -1,8 +1,11 @@
 """Answering a request for a board once there is a newer one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from copy import copy
 
+from django.db import connection
+from django.db.models import Q
 from django.http import HttpResponse
 
 from sequencing.core.errors import NotFound
@@ -13,7 +16,7 @@ from sequencing.queues import waiting
 
 LONGEST_WAIT = 30
 # A board that is about to change is worth this short wait, so that a client reads what it has just written.
-FOR_THE_PLAN = 1.5
+FOR_THE_PLAN = 2.5
 _scenarios: Memo[Scenario] = Memo(200, lambda _: 0)
 
 
@@ -25,9 +28,8 @@ def follow(
     def at_version(version: int) -> HttpResponse:
         return reply(scenario if version == scenario.board_version else _scenario_at(scenario, version))
 
-    if after is None and _is_about_to_change(scenario):
-        after, seconds = scenario.board_version, FOR_THE_PLAN
     if after is None:
+        catch_up(scenario)
         return reply(scenario)
     return waiting.when_board_moves(scenario, after, min(seconds, LONGEST_WAIT), at_version)
 
@@ -44,13 +46,22 @@ def _scenario_at(old: Scenario, version: int) -> Scenario:
     return copy(fresh)
 
 
-def _is_about_to_change(scenario: Scenario) -> bool:
-    row = (
-        LiveDay.objects.filter(pk=scenario.pk).defer("conditions", "figures").first()
-        if scenario.live
-        else None
-    )
-    return row is not None and not scenario.paused and (row.revision != scenario.revision or row.wake_at == 0)
+def catch_up(scenario: Scenario, wishes: bool = False) -> None:
+    """Wait until the facts that `scenario` had when it was read are planned, and read it again.
+
+    Only whoever saved priorities or a request waits for `wishes` too. Else rivals could time a save.
+    """
+    if not scenario.live or scenario.paused or scenario.archived or connection.in_atomic_block:
+        return
+    day = LiveDay.objects.filter(pk=scenario.pk)
+    behind = Q(revision__lt=scenario.revision) | Q(wake_at=0)
+    if wishes:
+        behind |= Q(priorities_revision__lt=scenario.priorities_revision)
+    if day.filter(behind).exists():
+        waiting.briefly(lambda: not day.filter(behind).exists(), FOR_THE_PLAN)
+    if not day.filter(scenario__board_version=scenario.board_version).exists():
+        with suppress(Scenario.DoesNotExist):
+            scenario.refresh_from_db()
 
 
 def key_of(scenario: Scenario) -> tuple:

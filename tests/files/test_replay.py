@@ -12,8 +12,8 @@ FLIGHTS = (
 
 @pytest.fixture
 def replay(tmp_path, capsys):
-    def run(updates, *flags):
-        (tmp_path / "day.csv").write_text(FLIGHTS)
+    def run(updates, *flags, flights=FLIGHTS):
+        (tmp_path / "day.csv").write_text(flights)
         (tmp_path / "updates.csv").write_text(updates)
         status = replay_command.main([str(tmp_path / "day.csv"), str(tmp_path / "updates.csv"), *flags])
         return status, *capsys.readouterr()
@@ -54,6 +54,28 @@ def test_a_bad_update_is_refused_by_name(replay, updates, words):
     assert (status, out) == (2, "")
     assert "updates.csv: " in error
     assert words in error
+
+
+def test_a_flight_that_has_left_its_stand_gains_nothing_from_an_earlier_tobt(replay):
+    out = replay("at,callsign,airline,tobt\n23:51,A1,A,23:40", "--json")[1]
+    assert [step["time"] // 60 - 1440 for step in json.loads(out)["sequence"]] == [0, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("updates", "flown"),
+    [
+        ("cancelled\n07:00,A1,yes", {0: 370}),
+        ("cancelled\n05:00,A1,yes\n05:01,A1,yes", {}),
+        ("cancelled\n05:00,A1,yes\n07:50,A1,no", {0: 480, 1: 550}),
+        ("tobt\n05:50,A1,08:00", {0: 490, 1: 550}),
+        ("tobt\n05:50,A1,08:45", {0: 370, 1: 535}),
+        ("ctot\n07:00,A1,09:40", {0: 370, 1: 575}),
+    ],
+)
+def test_news_of_a_callsign_that_flies_twice_reaches_the_flight_that_is_meant(replay, updates, flown):
+    twice = "callsign,wake,tobt\nA1,D,2026-03-02 06:00\nA1,D,2026-03-02 09:00\n"
+    out = replay(f"at,callsign,{updates}", "--json", flights=twice)[1]
+    assert {step["index"]: step["time"] // 60 for step in json.loads(out)["sequence"]} == flown
 
 
 @pytest.mark.slow

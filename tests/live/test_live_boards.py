@@ -31,6 +31,17 @@ def row_of(page, callsign):
     return page.locator("tr", has=page.get_by_text(callsign, exact=True))
 
 
+def test_a_script_reads_at_once_what_it_has_just_written(site):
+    path = live_morning(site)
+    assert site.ual("GET", path + "published/")["live"]
+    for tobt in ("07:55", "08:15"):
+        site.admin("POST", path + "updates/", {"updates": [{"callsign": "DAL575", "tobt": at(tobt)}]})
+        assert site.dal("GET", path + "changes/")["results"][0]["cause"] == f"Its new TOBT of {tobt}"
+    ask = {"kind": "earlier", "flight": board(site, path)["UAL669"]["flight"]}
+    made = site.ual("POST", path + "trades/UAL/", ask)
+    assert board(site, path)["UAL669"]["time"] == made["moves"][0]["after"]
+
+
 def test_a_dispatcher_gets_a_flight_off_by_a_time_and_sees_who_pays(site, visit):
     api, path = site.admin, site.admin.scenario(traffic.MORNING, **FAIR)
     api("POST", path + "closures/", traffic.CLOSURE)

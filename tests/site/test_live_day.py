@@ -116,6 +116,15 @@ def test_a_tobt_put_into_the_past_does_not_jump_the_queue(admin, ual):
     assert day.send("get", "report/")["day"]["worst_delay_seconds"] < 600
 
 
+def test_staff_may_name_a_flight_twice_and_leave_cells_empty_but_not_mistake_the_year(day, ual):
+    update = {"flight": day.key("UAL3"), "callsign": "ual3", "tobt": iso("06:30"), "cancelled": ""}
+    day.send("post", "updates/", {"updates": [update]}, api(ual))
+    assert day.board()["UAL3"] == "06:40"
+    day.send("post", "updates/", {"updates": [update | {"callsign": "UAL9"}]}, api(ual), 403)
+    wrong = update | {"tobt": iso("06:30").replace("2026", "2062")}
+    assert "Check the date" in day.send("post", "updates/", {"updates": [wrong]}, api(ual), 400)["detail"]
+
+
 def test_a_take_off_out_of_order_holds_back_the_others(day):
     day.until("06:10")
     day.set("DAL1", gone_at="06:10")

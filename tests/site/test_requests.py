@@ -137,6 +137,14 @@ def test_a_request_that_makes_no_sense_names_its_field(ual, body, field):
     assert (reply.status_code, reply.json()["errors"][0]["field"]) == (400, field)
 
 
+def test_an_exception_that_cannot_be_kept_is_kept_as_nearly_as_it_can_be(fair, admin, ual):
+    url, flight = f"/api/v1/scenarios/{fair.pk}/exceptions/", fair.flights.get(callsign="UAL848")
+    reopens = fair.closures.get().end
+    asked = {"flight": flight.pk, "by": (reopens - timedelta(minutes=5)).isoformat(), "reason": "Crew hours"}
+    api(admin).post(f"{url}{api(ual).post(url, asked).json()['id']}/grant/")
+    assert times(fair, publish(fair))["UAL848"] == reopens.timestamp()
+
+
 def test_an_airline_with_one_flight_asks_for_an_exception(admin, ual):
     scenario, asa = scenario_from(TWO, protection_minutes=0), staff_of("ASA")
     before, url = times(scenario, publish(scenario)), f"/api/v1/scenarios/{scenario.pk}/exceptions/"

@@ -114,13 +114,13 @@ class Repair:
         self.cases.append(case)
 
     def _as_of_now(self, case: Case) -> Entry:
-        """One that is under way, or may be starting up for a TSAT just past, need not taxi from now."""
+        """One that is under way, or may be starting up for a TSAT just past, taxis from that TSAT."""
         entry, tsat = case.entry, case.told and case.told.tsat
         starting = bool(tsat and tsat < self.now <= tsat + EXPIRY and not case.news - {"tobt_at"})
         floor = self.now if entry.pinned_at is not None else max(self.now, self.snapshot.frozen_until or 0)
+        since = tsat if case.under_way or starting else self.now
         return entry._replace(
-            earliest=max(entry.earliest or floor, floor),
-            leaves_from=None if case.under_way or starting else self.now,
+            earliest=max(entry.earliest or floor, floor), leaves_from=since if entry.off_at is None else None
         )
 
     def _fit(self, case: Case, time: int | None = None, any_runway: bool = False) -> Turn | None:
