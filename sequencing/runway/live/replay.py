@@ -89,5 +89,5 @@ class Replay:
         began = perf_counter()
         self.day, changes = replan(self.snapshot, self.day, now, self.rules)
         self.seconds.append(perf_counter() - began)
-        self.changes += [(now, change) for change in changes]
+        self.changes += [(now, change) for change in sorted(changes)]
         return now
