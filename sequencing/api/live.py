@@ -11,7 +11,7 @@ from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sequencing.api.fields import Moment, Name, Number, Strict, example
+from sequencing.api.fields import Moment, Number, Strict, example
 from sequencing.api.lists import ByAirline
 from sequencing.api.scenario_shapes import AirlineCode, FlightSerializer
 from sequencing.api.scenarios import InScenario, summaries
@@ -76,7 +76,7 @@ class UpdatesView(InScenario):
     @extend_schema(
         summary="Change many flights: all of them, or none",
         request=UpdatesSerializer,
-        responses=UpdatedSerializer,
+        responses={200: UpdatedSerializer},
     )
     def create(self, request: Request, **_: Any) -> Response:
         given, visible = self.given(UpdatesSerializer)["updates"], self.viewer.flights(self.scenario)
@@ -91,12 +91,19 @@ class BoardRowSerializer(serializers.Serializer):
     movement = serializers.CharField()
     state = serializers.ChoiceField(STATES)
     tobt = Moment(allow_null=True)
-    tsat = Moment(allow_null=True)
+    tsat = Moment(allow_null=True, help_text="When it may start up.")
     time = Moment(allow_null=True, help_text="At the runway. Null while it has no place.")
-    runway = Name()
+    runway = serializers.CharField(allow_null=True, help_text="Null where no runways are named.")
 
 
-@example({"version": 12, "now": "2013-04-15T06:20:00-04:00", "flights": []})
+_ROW = (
+    {"flight": 17, "callsign": "UAL1545", "airline": "UAL", "movement": "departure", "state": "steady"}
+    | {"tobt": "2013-04-15T06:40:00-04:00", "tsat": "2013-04-15T06:42:00-04:00"}
+    | {"time": "2013-04-15T06:52:00-04:00", "runway": None}
+)
+
+
+@example({"version": 12, "now": "2013-04-15T06:20:00-04:00", "flights": [_ROW]})
 class BoardSerializer(serializers.Serializer):
     version = serializers.IntegerField()
     now = Moment(
@@ -134,7 +141,7 @@ def board_json(scenario: Scenario) -> HttpResponse:
                     "tsat": moment(row.tsat),
                     "time": moment(row.time),
                 }
-                | {"runway": row.runway or None}
+                | {"runway": row.runway if row.runway and row.time else None}
                 for row in board_of(scenario).at(now)
             ],
             separators=(",", ":"),

@@ -49,7 +49,11 @@ class ScenarioSerializer(Stored):
     class Meta:
         model = Scenario
         read_only_fields = ["frozen_until"]
-        extra_kwargs = {"date": {"required": False}}
+        extra_kwargs = {
+            "date": {"required": False},
+            "state": {"help_text": "Airline staff do not see a draft."},
+            "clock": {"help_text": "With a clock on, every change is planned and published by itself."},
+        }
         fields = [
             *("id", "name", "profile", "time_zone", "date", "state", "archived", "taxi_minutes"),
             *(
@@ -79,6 +83,17 @@ class FreezeSerializer(Strict):
     until = Moment(allow_null=True, help_text="Null lifts the freeze.")
 
 
+FLIGHT_HELP = {
+    "tobt": "When it will be ready to leave its stand. Giving the same time again confirms it.",
+    "ctot": "A slot from 5 minutes before this time to 10 after. Null withdraws it.",
+    "earliest": "A hard limit on its runway time, as is `latest`.",
+    "pinned_at": "It uses the runway at exactly this time.",
+    "gone_at": "When it took off or landed. Null takes the report back.",
+    "cancelled": "False restores it.",
+    "tobt_by": "Who gave the TOBT. Empty while it is only the timetable's.",
+}
+
+
 class AirlineCode(serializers.CharField):
     def to_representation(self, airline: Any) -> str:
         return airline.code
@@ -97,10 +112,11 @@ class FlightSerializer(Stored):
     airline = AirlineCode(
         required=False, allow_blank=True, max_length=TEXT_LENGTH, help_text="Else the callsign's."
     )
-    ready = Moment(required=False)
+    ready = Moment(required=False, help_text="When it can be at the runway: the TOBT plus the taxi time.")
     runways = serializers.ListField(
         child=serializers.CharField(max_length=TEXT_LENGTH),
         required=False,
+        allow_null=True,
         max_length=limits.RUNWAYS,
         help_text="The names of those that it may use. Empty: any.",
     )
@@ -109,6 +125,7 @@ class FlightSerializer(Stored):
         model = Flight
         fields = ["id", *FIELDS, "called_at", "tobt_by", "tobt_at"]
         read_only_fields = ["tobt_by", "tobt_at"]
+        extra_kwargs = {name: {"help_text": text} for name, text in FLIGHT_HELP.items()}
 
 
 @example({"start": "2013-04-15T06:30:00-04:00", "end": "2013-04-15T07:00:00-04:00"}, request_only=True)

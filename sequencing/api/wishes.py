@@ -117,6 +117,13 @@ class TradeSerializer(serializers.Serializer):
         }
 
 
+class TradeMadeSerializer(TradeSerializer):
+    """The request, with the quote that was accepted."""
+
+    def get_fields(self) -> dict[str, Any]:
+        return QuoteSerializer().get_fields() | super().get_fields()
+
+
 @extend_schema(tags=["requests"])
 class TradeView(OfAirline):
     serializer_class = TradeSerializer
@@ -139,7 +146,9 @@ class TradeView(OfAirline):
     def retrieve(self, request: Request, id: int, **_: Any) -> Response:
         return self.shown(TradeSerializer, self.standing(id))
 
-    @extend_schema(summary="Make a request, as it is quoted now", request=AskSerializer)
+    @extend_schema(
+        summary="Make a request, as it is quoted now", request=AskSerializer, responses=TradeMadeSerializer
+    )
     def create(self, request: Request, **_: Any) -> Response:
         trade, quote = trades.request(self.budget, self.given(AskSerializer), self.user)
         made = self.shown(TradeSerializer, self.standing(trade.pk), 201)

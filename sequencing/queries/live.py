@@ -10,7 +10,7 @@ from sequencing.models import Change, LiveDay, Scenario
 from sequencing.queries.facts import FLIGHTS_KEPT, facts
 from sequencing.runway.live.planning import Day
 from sequencing.runway.live.repair import Repair
-from sequencing.runway.live.states import Told
+from sequencing.runway.live.states import GONE, Told, state_of
 from sequencing.runway.live.whole_day import as_run
 from sequencing.runway.outcome import Outcome
 from sequencing.runway.snapshot import Snapshot
@@ -45,6 +45,13 @@ def day_of(scenario: Scenario) -> tuple[LiveDay, Day]:
             return row, Day(read() if connection.in_atomic_block else _told.get(key, read), row.conditions)
         except _Replanned:
             continue
+
+
+def is_taken_to_have_gone(scenario: Scenario, flight_id: int) -> bool:
+    if not scenario.live:
+        return False
+    told = scenario.allocations.filter(flight=flight_id).values_list("told", flat=True).first()
+    return told is not None and state_of(Told.stored(told), now_of(scenario), scenario.live_rules) == GONE
 
 
 def changes_on_pages(scenario: Scenario) -> QuerySet[Change]:

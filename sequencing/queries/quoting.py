@@ -40,10 +40,14 @@ def _neutral(scenario: Scenario, today: Snapshot) -> tuple[Snapshot, Outcome]:
 
 
 def _then(old: Snapshot, outcome: Outcome, today: Snapshot) -> Snapshot:
-    """The facts that the published times rest on, with today's wishes. What is fixed by now stays put."""
+    """The facts that the published times rest on, with today's wishes.
+
+    What is fixed by now stays put, and no flight is offered a time that a later TOBT has ruled out.
+    """
     now, flights = {entry.id: entry for entry in (*today.flights, *today.gone)}, []
     for entry, time in zip(old.flights, outcome.timings["final"].times, strict=True):
         if (new := now.get(entry.id)) and new.airline == entry.airline:
             pin = time if new.gone_at or new.pinned_at else entry.pinned_at
-            flights.append(entry.with_priority(new.priority)._replace(pinned_at=pin))
+            ready = max(entry.ready, new.ready)
+            flights.append(entry.with_priority(new.priority)._replace(pinned_at=pin, ready=ready))
     return replace(old, flights=flights, trades=today.trades, frozen_until=today.frozen_until)

@@ -69,7 +69,9 @@ def quote(snapshot: Snapshot, airline: str, ask: Ask) -> Quote:
     airfield, turns = Airfield(snapshot), published_turns(snapshot)
     waiting = {entry.id for entry in snapshot.flights}
     if turns is None or not waiting >= {ask.flight, ask.other or ask.flight}:
-        return Quote("That flight has no place in the published sequence, so there is nothing to trade yet.")
+        return Quote(
+            "That flight has gone, or has no place in the published sequence, so it cannot be traded."
+        )
     terms = _around(neutral_terms(snapshot, airfield), turns)
     trading, done = Trading(snapshot, airfield, terms, turns), {key for key, _ in snapshot.published.trades}
     own = {entry.id for entry in snapshot.flights if entry.airline == airline}
@@ -108,6 +110,8 @@ class _Quoting:
     def answer(self) -> Quote:
         ask, payer = self.ask, self.payer
         by = ask.by if payer is None else self.trading.turns[payer].time
+        if self.now < self.terms.entry.ready:
+            return Quote(f"{self.name}'s TOBT is newer than the published sequence. Ask after the next one.")
         if by is not None and self.now <= by:
             reason = f"{self.name} is already planned for {self.time(self.now)}."
             return Quote(reason, Trade(0, self.terms.entry.id, by, 0, ask.spare))

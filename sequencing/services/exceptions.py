@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from sequencing.core.errors import Conflict, Refused
 from sequencing.models import ExceptionRequest, ExceptionState, Flight
+from sequencing.queries import live
 from sequencing.runway.clock import clock
 from sequencing.services import audit, runs
 from sequencing.services.locking import assign, locked, outdate_runs, refresh_boards
@@ -17,7 +18,7 @@ def ask(flight: Flight, by: datetime, reason: str, user: User) -> ExceptionReque
         flight.refresh_from_db()
         if not scenario.takes_facts:
             raise Conflict("The scenario is closed and has no clock, so it takes no exceptions.")
-        if flight.gone_at or flight.cancelled:
+        if flight.gone_at or flight.cancelled or live.is_taken_to_have_gone(scenario, flight.pk):
             raise Conflict(f"{flight.callsign} has gone, or is cancelled.", "flight")
         if by < (first := max(flight.ready, scenario.now) if scenario.live else flight.ready):
             raise Refused(

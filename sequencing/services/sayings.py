@@ -8,11 +8,24 @@ from django.contrib.auth.models import User
 
 from sequencing.core.errors import Conflict, Forbidden, Refused
 from sequencing.models import Flight, Scenario
+from sequencing.queries import live
 from sequencing.runway.clock import clock
 from sequencing.runway.flights import FlightData
 
 STAFF_FIELDS = ("tobt", "cancelled", "aircraft_type")
 REPORTS = ("off_at", "gone_at", "called_at")
+# A late message of a feed does not undo these either, though a list may.
+FEED_FIELDS = (
+    "ctot",
+    "slot_start",
+    "slot_end",
+    "off_at",
+    "gone_at",
+    "route",
+    "stand",
+    "runways",
+    "taxi_minutes",
+)
 # What stands and falls with each of those, when a list repeats an older value.
 COMPANIONS = {"tobt": ("ready",), "cancelled": (), "aircraft_type": ("wake", "type_assumed")}
 VALUES_REMEMBERED = 20
@@ -67,6 +80,11 @@ def _check_staff(scenario: Scenario, flight: Flight, values: dict[str, Any]) -> 
             raise Refused("It cannot be empty.", name)
     if "tobt" in values and abs(values["tobt"] - (flight.tobt or flight.ready)) > LONGEST_MOVE:
         raise Refused(f"That is over two days from {flight.callsign}'s TOBT. Check the date.", "tobt")
+    # A heavier type, given after the take-off, would hold back the firm flights behind it.
+    retyped = values.get("aircraft_type", flight.aircraft_type).upper() != flight.aircraft_type
+    stays = "tobt" in values and values["tobt"] >= scenario.now
+    if retyped and not stays and live.is_taken_to_have_gone(scenario, flight.pk):
+        raise Conflict(f"{flight.callsign} is taken to have gone. If it has not, give it a new TOBT.", "tobt")
 
 
 def without_impossible_pin(before: FlightData, after: FlightData) -> FlightData:
@@ -94,6 +112,9 @@ def note(
             was = [*said.get(name, {}).get("was", ()), _value(before, name)]
             kept = was if len(was) <= VALUES_REMEMBERED else [was[0], *was[2:]]
             said[name] = {"at": int(at.timestamp()), "was": kept}
+    for name in FEED_FIELDS:
+        if getattr(before, name) != getattr(after, name):
+            said[name] = {"at": int(at.timestamp()), "was": []}
     flight.said = said or None
     if timed:
         flight.tobt_by, flight.tobt_at = source.name, at

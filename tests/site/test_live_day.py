@@ -125,6 +125,23 @@ def test_staff_may_name_a_flight_twice_and_leave_cells_empty_but_not_mistake_the
     assert "Check the date" in day.send("post", "updates/", {"updates": [wrong]}, api(ual), 400)["detail"]
 
 
+def test_a_late_message_does_not_bring_back_a_ctot_that_was_withdrawn(day):
+    messages = (("04:30", iso("06:40")), ("04:50", None), ("04:40", iso("06:45")))
+    updates = [{"callsign": "UAL3", "at": iso(at), "ctot": ctot} for at, ctot in messages]
+    assert day.send("post", "updates/", {"updates": updates}) == {"updated": 2, "ignored": [2]}
+    assert day.board() == PLAN
+
+
+def test_a_flight_that_is_taken_to_have_gone_cannot_become_heavier_or_ask_for_an_exception(day, ual):
+    day.until("06:11")
+    day.set("UAL1", api(ual), 409, aircraft_type="A388")
+    asked = {"flight": day.key("UAL1"), "by": iso("06:30"), "reason": "Crew hours"}
+    day.send("post", "exceptions/", asked, api(ual), 409)
+    day.set("UAL1", api(ual), aircraft_type="A388", tobt="06:30")
+    day.set("UAL1", runways=None)
+    assert day.board() == PLAN | {"UAL1": "06:40"}
+
+
 def test_a_take_off_out_of_order_holds_back_the_others(day):
     day.until("06:10")
     day.set("DAL1", gone_at="06:10")

@@ -145,6 +145,14 @@ def test_an_exception_that_cannot_be_kept_is_kept_as_nearly_as_it_can_be(fair, a
     assert times(fair, publish(fair))["UAL848"] == reopens.timestamp()
 
 
+def test_no_time_is_quoted_that_a_newer_tobt_rules_out(fair, ual):
+    assert ask(fair, ual, "UAL669").json()["possible"]
+    flight = fair.flights.get(callsign="UAL669")
+    flights.update(flight, {"tobt": flight.tobt + timedelta(hours=1)})
+    quote = ask(fair, ual, "UAL669").json()
+    assert (quote["possible"], "TOBT is newer" in quote["reason"]) == (False, True)
+
+
 def test_an_airline_with_one_flight_asks_for_an_exception(admin, ual):
     scenario, asa = scenario_from(TWO, protection_minutes=0), staff_of("ASA")
     before, url = times(scenario, publish(scenario)), f"/api/v1/scenarios/{scenario.pk}/exceptions/"
