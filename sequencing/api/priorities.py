@@ -156,7 +156,8 @@ class OfAirline(InScenario):
 
     @cached_property
     def budget(self) -> Budget:
-        return get_object_or_404(self.get_queryset(), airline__code=self.kwargs["airline"].upper())
+        scenario, code = self.kwargs["scenario_id"], self.kwargs["airline"].upper()
+        return get_object_or_404(self.viewer.budgets(), scenario=scenario, airline__code=code)
 
 
 @summaries(list="List budgets. Airline staff get their own")

@@ -78,7 +78,8 @@ class Ladder:
             rung = {"line": line, "ready": self.y(line.ready), "time": self.y(line.time), "label": label}
             if line.slot_start is not None and line.slot_end is not None:
                 rung["slot"] = (self.y(line.slot_start), self.y(line.slot_end))
-            rungs.append(rung | {"top": label - ROW // 2 + 1})
+            rung |= {"top": label - ROW // 2 + 1, "selected": line is self.selected}
+            rungs.append(rung | {"key": tuple(rung.values())})
         return rungs
 
     def _lane(self, lane: Lane, rungs: list[dict[str, Any]]) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from sequencing.queues import broker, local
 log = logging.getLogger(__name__)
 
 # Where cores are short, pages, previews and live plans come first.
-NICENESS = {SOLVES: 5, PROBLEMS: 10}
+NICENESS = {SOLVES: 8, PROBLEMS: 13}
 
 
 def children(lanes: list[str], wires: local.Wires) -> list[Child]:

@@ -15,6 +15,10 @@ from sequencing.models import Airline, Budget, Flight, Run, RunKind, Scenario, S
 
 M = TypeVar("M", bound=Model)
 
+# What staff may see of scenarios. As a join it costs each request less than a subquery would.
+SHOWN_STATES = (State.OPEN, State.CLOSED)
+IN_SIGHT = Q(scenario__state__in=SHOWN_STATES, scenario__archived=False)
+
 
 class Viewer:
     def __init__(self, user: User) -> None:
@@ -38,7 +42,7 @@ class Viewer:
 
     def scenarios(self) -> QuerySet[Scenario]:
         scenarios = Scenario.objects.select_related("profile")
-        return scenarios if self.is_admin else scenarios.exclude(state=State.DRAFT).filter(archived=False)
+        return scenarios if self.is_admin else scenarios.filter(state__in=SHOWN_STATES, archived=False)
 
     def flights(self, scenario: Scenario) -> QuerySet[Flight]:
         return self.own(scenario.flights.select_related("airline"))
@@ -49,11 +53,7 @@ class Viewer:
 
     def budgets(self) -> QuerySet[Budget]:
         budgets = Budget.objects.select_related("airline", "scenario__profile")
-        return (
-            budgets
-            if self.is_admin
-            else budgets.filter(airline__in=self.airlines(), scenario__in=self.scenarios())
-        )
+        return budgets if self.is_admin else budgets.filter(IN_SIGHT, airline__staff=self.user)
 
     def runs(self) -> QuerySet[Run]:
         runs = Run.objects.select_related("scenario", "airline", "user")
@@ -61,10 +61,7 @@ class Viewer:
             return runs
         published = Q(kind=RunKind.RUN, published_at__isnull=False)
         own_preview = Q(kind=RunKind.PREVIEW, airline__in=self.airlines())
-        return runs.filter(
-            Q(published | own_preview, scenario__in=self.scenarios())
-            | Q(kind=RunKind.PROBLEM, user=self.user)
-        )
+        return runs.filter(((published | own_preview) & IN_SIGHT) | Q(kind=RunKind.PROBLEM, user=self.user))
 
     def sees_others_in(self, run: Run) -> bool:
         """An order that is not published would give other airlines' priorities away."""

@@ -89,9 +89,9 @@ def affordable(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Pr
 
 
 def _read_again(budget: Budget, version: int | None) -> None:
-    scenario = budget.scenario
+    scenario, airline = budget.scenario, budget.airline
     budget.refresh_from_db()
-    budget.scenario = scenario
+    budget.scenario, budget.airline = scenario, airline
     if version is not None and version != budget.version:
         event = budget.events.exclude(kind=BudgetEvent.Kind.GRANT).first()
         what = "These priorities have changed"

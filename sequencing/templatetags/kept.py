@@ -1,4 +1,4 @@
-"""`{% kept key %}…{% endkept %}` draws a dear part of a page once for all who have the same key."""
+"""`{% kept key… %}…{% endkept %}` draws a dear part of a page once for all who have the same keys."""
 
 from django import template
 from django.db import connection
@@ -11,8 +11,8 @@ _drawn: Memo[str] = Memo(20_000_000, len)
 
 
 class Kept(template.Node):
-    def __init__(self, key: FilterExpression, nodelist: NodeList) -> None:
-        self.key, self.nodelist = key, nodelist
+    def __init__(self, keys: list[FilterExpression], nodelist: NodeList) -> None:
+        self.keys, self.nodelist = keys, nodelist
 
     def render(self, context: template.Context) -> str:
         def draw() -> str:
@@ -22,13 +22,13 @@ class Kept(template.Node):
             finally:
                 context.use_l10n = before
 
-        key = self.key.resolve(context)
-        return _drawn.get((self, key), draw) if key and not connection.in_atomic_block else draw()
+        keys = [key.resolve(context) for key in self.keys]
+        return draw() if connection.in_atomic_block else _drawn.get((self, *keys), draw)
 
 
 @register.tag
 def kept(parser: Parser, token: Token) -> Kept:
-    """The key must name all that the part shows, and who may see it. The part must hold no form's token."""
+    """The keys must name all that the part shows, and who may see it. The part must hold no form's token."""
     nodelist = parser.parse(("endkept",))
     parser.delete_first_token()
-    return Kept(parser.compile_filter(token.split_contents()[1]), nodelist)
+    return Kept(list(map(parser.compile_filter, token.split_contents()[1:])), nodelist)

@@ -93,9 +93,13 @@ def _drawings(report: Report, query: QueryDict, now: int | None) -> dict[str, An
     def words(line: Line) -> str:
         return f"{line.callsign} {line.route} {line.destination} {line.aircraft_type} {line.runway}"
 
+    manner = report.zone, report.several_runways, report.many_days
     overview = cache(lambda: queue.QueueChart(report))
     return {
         "view_key": (report.audience, query.urlencode(), now),
+        # With a line, which holds only what this viewer may see, all that its row or its rung shows.
+        "row_key": (report.run.pk, report.viewer.is_admin, *manner),
+        "run_key": selectors.key_of(report.run),
         "is_running": now is not None,
         "queue": overview,
         "ladder": cache(lambda: ladder.Ladder(report, overview(), query, now)),
