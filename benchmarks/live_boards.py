@@ -15,8 +15,6 @@ from pathlib import Path
 from statistics import median
 from time import monotonic, sleep
 
-import requests
-
 from benchmarks.live_planning import DATA
 from benchmarks.processes import Client, Site, eventually, running
 from benchmarks.tables import duration, show
@@ -100,6 +98,7 @@ class Dispatchers:
 
     def work(self, name: str, until: float, pause: float) -> None:
         rng, api, code = random.Random(name), self.clients[name], self.codes[name]
+        api.keep_alive()
         own = [row for row in self.coming if row["airline"] == code]
         while sleep(min(rng.uniform(0, 2 * pause), max(until - monotonic(), 0))) or monotonic() < until:  # type: ignore[func-returns-value]
             kind, row, began = (
@@ -113,7 +112,7 @@ class Dispatchers:
                 api("POST", f"{self.path}trades/{code}/quote/", {"kind": "earlier", "flight": row["flight"]})
             else:
                 cookies = {"sessionid": self.site.sessions[name]}
-                requests.get(
+                api.http.get(
                     f"{self.site.url}/{self.path}airlines/{code}/", cookies=cookies
                 ).raise_for_status()
                 self.reads.append(monotonic() - began)

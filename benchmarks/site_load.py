@@ -52,10 +52,8 @@ def seconds_of(action: Callable[[], Any]) -> float:
     return monotonic() - began
 
 
-def fetch(site: Site, user: str, path: str) -> None:
-    reply = requests.get(
-        f"{site.url}/{path}", cookies={"sessionid": site.sessions[user]}, allow_redirects=False
-    )
+def fetch(site: Site, user: str, path: str, http: Any = requests) -> None:
+    reply = http.get(f"{site.url}/{path}", cookies={"sessionid": site.sessions[user]}, allow_redirects=False)
     if reply.status_code != 200:
         raise RuntimeError(f"{path}: {reply.status_code}")
 
@@ -80,6 +78,7 @@ class Crowd:
     def act(self, name: str) -> None:
         rng, api = random.Random(name), self.clients[name]
         own = f"{self.path}priorities/{self.codes[name]}/"
+        api.keep_alive()
         mine = api("GET", own)
         while sleep(rng.uniform(0, 2 * self.pause)) or monotonic() < self.until:  # type: ignore[func-returns-value]
             (up, down), moved = rng.sample(mine["flights"], 2), rng.randint(1, 75)
@@ -90,7 +89,7 @@ class Crowd:
             }
             kind, began = rng.choices(KINDS, [6, 2, 2])[0], monotonic()
             if kind == "read":
-                fetch(self.site, name, rng.choice(["", self.path, own]))
+                fetch(self.site, name, rng.choice(["", self.path, own]), api.http)
             elif kind == "preview":
                 if api.ended(api("POST", own + "preview/", body))["state"] != "done":
                     raise RuntimeError("A preview failed")
@@ -306,7 +305,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--seconds", type=float, default=20, help="of load in each turn")
+    parser.add_argument("--seconds", type=float, default=30, help="of load in each turn")
     parser.add_argument("--turns", type=int, default=2, help=f"each for this tree and for {release.COMMIT}")
     parser.add_argument("--pauses", type=float, nargs="+", default=[2, 0], help="a user's mean, in seconds")
     parser.add_argument("--boards", type=int, nargs="+", default=[200, 1000], help="open on the live day")

@@ -18,7 +18,7 @@ from sequencing.api.run_shapes import RunSerializer
 from sequencing.api.scenario_shapes import AirlineCode, Stored
 from sequencing.api.scenarios import InScenario, summaries
 from sequencing.core import limits
-from sequencing.models import Budget, BudgetEvent
+from sequencing.models import Budget, BudgetEvent, Scenario
 from sequencing.queries import selectors
 from sequencing.services import budgets, priorities
 
@@ -153,6 +153,10 @@ class OfAirline(InScenario):
 
     def get_queryset(self) -> QuerySet[Budget]:
         return self.viewer.budgets().filter(scenario=self.scenario)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return self.budget.scenario if "airline" in self.kwargs else super().scenario
 
     @cached_property
     def budget(self) -> Budget:

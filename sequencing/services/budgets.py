@@ -14,27 +14,32 @@ from sequencing.queries import live, selectors
 from sequencing.runway.points import Priority, Range, scaled_back, starting_points
 from sequencing.services import audit
 from sequencing.services.locking import locked, outdate_priorities
-from sequencing.services.storing import PRIORITY_FIELDS, store_flights
+from sequencing.services.storing import PRIORITY_FIELDS
 
 MOST_GRANTED = 10**9
 BUDGET_FIELDS = ["flights", "budget", "spent", "version", "notice"]
+FLEET_FIELDS = (
+    *("callsign", "destination", "route", "ready", "ctot", "slot_end", "pinned_at", "frozen", "gone_at"),
+    *("weight", "alpha", *PRIORITY_FIELDS),
+)
 
 
 def apply(scenario: Scenario, flights: Sequence[Flight], wanted: Sequence[Priority]) -> list[dict[str, Any]]:
     """Store the flights' new priorities, and return the record of what changed."""
-    changes, changed = [], []
+    changes, changed = [], defaultdict(list)
     for flight, after in zip(flights, wanted, strict=True):
         before = flight.priority(scenario)
         if before != after:
             flight.set_priority(scenario, after)
-            changed.append(flight)
+            changed[flight.points, flight.curve, flight.lowered].append(flight.pk)
             changes.append(
                 {"flight": flight.pk, "callsign": flight.callsign}
                 | {"points_before": before.points, "points_after": after.points}
                 | {"alpha_before": before.alpha, "alpha_after": after.alpha}
             )
+    for values, keys in changed.items():
+        Flight.objects.filter(pk__in=keys).update(**dict(zip(PRIORITY_FIELDS, values, strict=True)))
     if changed:
-        store_flights(changed, PRIORITY_FIELDS)
         outdate_priorities(scenario)
     return changes
 
@@ -168,6 +173,6 @@ def grant(budget: Budget, points: int, reason: str, user: User) -> Budget:
 
 
 def fleet(budget: Budget) -> list[Flight]:
-    """The flights that the budget pays for."""
+    """The flights that the budget pays for, with only the columns that priorities need."""
     flights = Flight.objects.filter(scenario=budget.scenario_id, airline=budget.airline_id, cancelled=False)
-    return list(flights.order_by("ready", "position"))
+    return list(flights.only(*FLEET_FIELDS).order_by("ready", "position"))

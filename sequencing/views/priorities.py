@@ -76,7 +76,7 @@ def edit(request: Request, pk: int, code: str) -> HttpResponse:
     context = {
         "budget": budget,
         "rows": rows,
-        "stamp": stamp,
+        "news_stamp": stamp,
         "estimate": estimate,
         "fixed": len(flights) - len(open_flights),
         "fixed_points": budget.spent - sum(int(row["saved"]) for row in rows),
@@ -106,9 +106,8 @@ def _row(budget: Budget, flight: Flight, time: int | None, typed: QueryDict) -> 
     low, high = flight.alpha_range(scenario)
     points = typed.get(f"points-{flight.pk}", str(saved.points))
     alpha = typed.get(f"alpha-{flight.pk}", repr(float(saved.alpha)))
-    return {
+    row = {
         "id": str(flight.pk),
-        "flight": flight,
         "time": time,
         "delay": None if time is None else max(time - ready, 0),
         "least": str(limit.least),
@@ -120,6 +119,8 @@ def _row(budget: Budget, flight: Flight, time: int | None, typed: QueryDict) -> 
         "differs": (points, alpha) != (str(saved.points), repr(float(saved.alpha))),
         "curves": _curves(float(low), float(high), float(saved.alpha), alpha[:24]),
     }
+    shown = flight.callsign, flight.destination, flight.route, flight.ctot, flight.pinned_at, scenario.zone
+    return row | {"flight": flight, "key": (*row.values(), *shown)}
 
 
 @lru_cache(256)

@@ -22,3 +22,19 @@ def test_format_1(admin):
     assert "UAL2" in pages(admin).get(f"/runs/{run.pk}/").text
     again, stored = Planner(selectors.snapshot_of(run)).plan().timings, selectors.outcome_of(run).timings
     assert {name: again[name] for name in stored} == stored
+
+
+def test_format_2(admin):
+    """Two runways, a closure of one, a spacing, a gone flight, promises and a request."""
+    stored = json.loads(Path(__file__).with_name("stored_run_2.json").read_text())
+    scenario = scenario_from("callsign,wake,ready\nAAL1,D,0600")
+    run = Run.objects.create(scenario=scenario, number=1, state="done", status="optimal", cost=12, **stored)
+    lines = api(admin).get(f"/api/v1/runs/{run.pk}/sequence/").json()["results"]
+    assert [(line["callsign"], line["time"][11:19], line["runway"]) for line in lines] == [
+        ("DAL1", "06:01:00", "L"),
+        ("UAL3", "06:02:00", "L"),
+        ("UAL1", "06:05:00", "L"),
+        ("UAL2", "06:08:00", "L"),
+    ]
+    assert "UAL2" in pages(admin).get(f"/runs/{run.pk}/").text
+    assert Planner(selectors.snapshot_of(run)).plan().cost == selectors.outcome_of(run).cost
