@@ -60,6 +60,11 @@ class DisruptionForm(Form):
         )
 
 
+def _by_label(flight: Flight) -> str:
+    """Not "off by", which a dispatcher takes for off-block."""
+    return "Land by" if flight.movement == "arrival" else "Take off by"
+
+
 class AskForm(Form):
     """The kind of request follows from what is filled in."""
 
@@ -72,8 +77,7 @@ class AskForm(Form):
     ) -> None:
         super().__init__(data or {})
         self.flight = flight
-        verb = "Landed" if flight.movement == "arrival" else "Off"
-        self.fields["by"] = TimeField(f"{verb} by", flight.scenario.zone, (flight.ready, flight.ready))
+        self.fields["by"] = TimeField(_by_label(flight), flight.scenario.zone, (flight.ready, flight.ready))
         self.fields["by"].widget.attrs |= {"placeholder": "As early as it can", "inputmode": "numeric"}
         self.fields["swap"] = forms.TypedChoiceField(
             choices=[("", "No swap"), *(others if data else ahead)],
@@ -101,6 +105,7 @@ class ExceptionForm(Form):
     def __init__(self, data: Any, flight: Flight, by: str = "") -> None:
         super().__init__(data, prefix="exception", initial={"by": by})
         self.fields["by"] = TimeField(
-            "It must go by", flight.scenario.zone, (flight.ready, flight.ready), required=True
+            _by_label(flight), flight.scenario.zone, (flight.ready, flight.ready), required=True
         )
+        self.fields["by"].widget.attrs["inputmode"] = "numeric"
         self.order_fields(["by", "reason"])

@@ -54,7 +54,8 @@ def _context(budget: Budget, search: str, start: int | None, scenario: Scenario)
     to_come = {row.flight for row in everything if row.state != GONE}
     waiting = [row for row in everything if row.waits and row.delay is not None]
     changes = live.changes_on_pages(scenario).filter(airline=budget.airline_id)
-    asked = {one.trade.flight_id for one in standing}
+    exceptions_to_come = [row for row in exceptions if row.flight_id in to_come]
+    asked = {one.trade.flight_id for one in standing} | {row.flight_id for row in exceptions_to_come}
     return {
         "budget": budget,
         "rows": [(row, can_trade(row), row.flight in asked) for row in rows[start : start + ROWS]],
@@ -69,7 +70,7 @@ def _context(budget: Budget, search: str, start: int | None, scenario: Scenario)
         "alerts": alerts.alerts(everything, now, scenario.zone)[:CHANGES_SHOWN],
         "notices": alerts.notices(scenario, now if scenario.live else None),
         "standing": standing,
-        "exceptions": [row for row in exceptions if row.flight_id in to_come],
+        "exceptions": exceptions_to_come,
         "changes": changes[:CHANGES_SHOWN] if scenario.live else (),
         "closed": None if scenario.takes_requests else why_closed(scenario),
         "unplanned": not scenario.live and _has_unplanned_news(budget),
@@ -154,4 +155,6 @@ def facts(request: Request, pk: int, code: str, flight: int) -> HttpResponse:
         said = f"{row.callsign}'s type is {values['aircraft_type']}."
     flights.update(row, values, Source.of(request.user))
     context = {"said": f"{said} {what_happens_next(scenario)}", "closes": "tobt" not in given}
+    if "tobt" in given and scenario.live and not scenario.paused:
+        context["tsat_of"] = row.pk
     return render(request, "live/recorded.html", context)

@@ -30,15 +30,16 @@ HOUR, JUST_NOW = 3600, 300
 AT_LEAST, AT_MOST = 12, 80
 PAST_SHOWN, CHANGES_SHOWN, ALERTS_SHOWN, WALL_ROWS = 3, 10, 6, 14
 SPEEDS = (1, 10, 60)
+LIFTED = {"closure": "The closure is lifted.", "spacing": "The limit is lifted."}
 # What each button records, what it says then, and the button that takes it back.
 ACTS: dict[str, tuple[str, Any, str, str]] = {
-    "called": ("called_at", "now", "called ready at {}", "uncall"),
-    "off": ("off_at", "now", "off-block at {}", "unoff"),
-    "gone": ("gone_at", "now", "used the runway at {}", "ungone"),
+    "called": ("called_at", "now", "called ready at {time}", "uncall"),
+    "off": ("off_at", "now", "went off-block at {time}", "unoff"),
+    "gone": ("gone_at", "now", "{went} at {time}", "ungone"),
     "restore": ("cancelled", False, "is restored", "cancel"),
-    "uncall": ("called_at", None, "has not called ready", ""),
-    "unoff": ("off_at", None, "is not reported off-block", ""),
-    "ungone": ("gone_at", None, "is not reported gone", ""),
+    "uncall": ("called_at", None, "is no longer recorded as ready", ""),
+    "unoff": ("off_at", None, "is no longer recorded as off-block", ""),
+    "ungone": ("gone_at", None, "is no longer recorded as gone", ""),
     "cancel": ("cancelled", True, "is cancelled", ""),
 }
 
@@ -63,6 +64,8 @@ def _lanes(scenario: Scenario, rows: list[Row], now: int, past: int, most: int) 
             lane["more"] += 1
     for lane in lanes.values():
         lane["past"] = lane["past"][-past:] if past else []
+        if not any(row.tobt is None for row in rows):
+            lane.setdefault("mode", "departures")
     return list(lanes.values())
 
 
@@ -136,9 +139,9 @@ def record(request: Request, pk: int) -> HttpResponse:
     act, _, key = request.POST.get("do", "").partition(":")
     if not (key.isdecimal() and len(key) < 19):
         raise Refused("Say what to record, and for which flight.")
-    if act in ("closure", "spacing"):
+    if act in LIFTED:
         restrictions.lift(get_object_or_404(getattr(scenario, f"{act}s"), pk=key))
-        return render(request, "live/recorded.html", {"said": f"The {act} is lifted."})
+        return render(request, "live/recorded.html", {"said": LIFTED[act]})
     if act not in ACTS:
         raise Http404
     (field, value, words, undo), now = ACTS[act], scenario.now
@@ -146,7 +149,8 @@ def record(request: Request, pk: int) -> HttpResponse:
     if value != "now" or getattr(flight, field) is None:  # A second press must not move the first one's time.
         flight = flights.update(flight, {field: now if value == "now" else value}, Source.of(request.user))
     time = clock(getattr(flight, field), scenario.zone) if value == "now" else ""
-    said = f"{flight.callsign} {words.format(time)}."
+    went = "landed" if flight.movement == "arrival" else "took off"
+    said = f"{flight.callsign} {words.format(time=time, went=went)}."
     return render(
         request, "live/recorded.html", {"said": said, "undo": undo and f"{undo}:{key}", "scenario": scenario}
     )

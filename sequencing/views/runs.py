@@ -143,8 +143,7 @@ def publish(request: Request, pk: int) -> HttpResponse:
     (run, scenario), point = _run_of(request, pk), request.POST.get("point", "")
     with faults_as_messages(request):
         run = runs.publish(run, request.user, int(point) if point.isdecimal() and len(point) < 9 else None)
-        hidden = " Airlines will see it once the scenario is opened." * (scenario.state == "draft")
-        messages.success(request, f"{run} is published.{hidden}")
+        messages.success(request, f"{run} is published.")
     return redirect("run", run.pk)
 
 

@@ -56,6 +56,7 @@ def ask(request: Request, pk: int, code: str, flight: int) -> HttpResponse:
             quote = trades.quote(budget, wish, request.user)
             paying = {move.flight for move in quote.payers}
             context |= {"quote": quote, "words": moves_in_words(quote.moves, 1)}
+            context["gainers"] = [move.callsign for move in quote.moves[1:] if move.change < 0]
             context["spared"] = [
                 one for one in others if one.flight in wish.spare and one.flight not in paying
             ]

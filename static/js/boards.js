@@ -38,6 +38,7 @@ document.addEventListener("htmx:afterSwap", ({ detail }) => {
   if (detail.target !== panel) return;
   if (panel.hidden || board.contains(detail.requestConfig.elt)) opener = detail.requestConfig.elt;
   panel.hidden = false;
+  toast.replaceChildren();
   const field = matchMedia("(pointer: fine)").matches && panel.querySelector("[aria-invalid], input[type=text]:not([name=start], [name=reason])");
   (field || panel).focus({ preventScroll: true });
 });
@@ -82,19 +83,37 @@ document.addEventListener("input", ({ target }) => {
 
 function markSeen(all) {
   const holder = document.querySelector("[data-seen]");
-  if (!holder?.querySelector("[data-unseen]")) return;
+  if (!holder?.querySelector("[data-mark-seen]")) return;
   const [key, changes] = [`seen:${holder.dataset.seen}`, [...holder.querySelectorAll("[data-change]")]];
   if (all === true) localStorage.setItem(key, changes[0]?.dataset.change ?? 0);
   const fresh = changes.filter((change) => change.classList.toggle("fresh", Number(change.dataset.change) > Number(localStorage.getItem(key))));
-  Object.assign(holder.querySelector("[data-unseen]"), { hidden: !fresh.length, textContent: `${fresh.length}${fresh.length > 7 ? "+" : ""} new` });
+  const count = { hidden: !fresh.length, textContent: `${fresh.length}${fresh.length > 7 ? "+" : ""} new` };
+  holder.querySelectorAll("[data-unseen]").forEach((tag) => Object.assign(tag, count));
   holder.querySelector("[data-mark-seen]").hidden = !fresh.length;
+}
+
+// A new TOBT can send its row out of sight, so the line that confirms it tells the TSAT too.
+function tellTsat() {
+  const told = toast.querySelector("[data-tsat-of]");
+  if (!told) return;
+  const tsat = document.querySelector(`#flight-${told.dataset.tsatOf} [data-tsat]`);
+  told.textContent = tsat ? `Its TSAT is ${tsat.textContent}.` : "";
 }
 
 board?.addEventListener("followed", () => {
   htmx.process(board);
   markSeen();
+  tellTsat();
 });
 markSeen();
+
+// A board stays open all day, so what was done on the way to it fades like anything else.
+const done = toast && document.querySelector("main > .note.good");
+if (done) {
+  done.removeAttribute("class");
+  toast.append(done);
+  showToast(false);
+}
 if (location.hash.startsWith("#ask-")) {
   const button = document.getElementById(location.hash.slice(1));
   history.replaceState(null, "", location.pathname + location.search); // So that a reload does not ask again.

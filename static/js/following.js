@@ -5,14 +5,14 @@ const following = document.getElementById("following");
 const SILENCE = 32_000;
 let setAt = performance.now();
 let asking = new AbortController();
-let heardAt = new Date();
+
+const onClock = (time) => new Date((Number(time) + Number(following.dataset.offset)) * 1000).toISOString().slice(11, 16);
 
 function tick() {
-  const { now, speed, offset } = following.dataset;
+  const { now, speed } = following.dataset;
   const time = Number(now) + ((performance.now() - setAt) / 1000) * Number(speed);
-  const shown = new Date((time + Number(offset)) * 1000).toISOString().slice(11, 16);
   const say = (node, text) => node.textContent !== text && (node.textContent = text);
-  for (const clock of following.querySelectorAll("[data-clock]")) say(clock, shown);
+  for (const clock of following.querySelectorAll("[data-clock]")) say(clock, onClock(time));
   for (const count of following.querySelectorAll("[data-countdown]")) {
     const left = Math.floor(count.dataset.countdown / 60) - Math.floor(time / 60);
     say(count, left > 60 ? "" : left > 0 ? `in ${left} min` : "now");
@@ -42,7 +42,7 @@ async function ask(after) {
   // The heading and the tabs round the part change seldom, and are asked for only then.
   if (following.dataset.frame !== reply.headers.get("X-Frame")) document.body.dispatchEvent(new Event("redraw"));
   for (const name of ["version", "now", "speed", "offset", "frame"]) following.dataset[name] = reply.headers.get(`X-${name}`);
-  [setAt, heardAt] = [performance.now(), new Date()];
+  setAt = performance.now();
   mendChildren(following, fresh.content);
   sayLost("");
   tick();
@@ -58,8 +58,7 @@ async function follow() {
       await new Promise((done) => setTimeout(done, 250));
     } catch {
       if (!asking.signal.aborted) {
-        const since = heardAt.toLocaleTimeString([], { hour: "2-digit", minute: "2-digit", hour12: false });
-        sayLost(`No connection since ${since}. These times may be wrong. Trying again…`);
+        sayLost(`No connection since ${onClock(following.dataset.now)}. These times may be wrong.`);
         await new Promise((done) => setTimeout(done, 2000));
       }
       [asking, after] = [new AbortController(), "now"];

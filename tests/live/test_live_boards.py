@@ -57,7 +57,7 @@ def test_a_dispatcher_gets_a_flight_off_by_a_time_and_sees_who_pays(site, visit)
     by = next(move["after"] for move in moves if move["callsign"] == name)[11:16]
     page.get_by_role("link", name="Open your flights").click()  # 1
     page.get_by_role("button", name=f"{name}: go earlier").click()  # 2
-    expect(page.get_by_label("Off by")).to_be_focused()
+    expect(page.get_by_label("Take off by")).to_be_focused()
     with page.expect_response(re.compile(f"by={by[:2]}{by[3:]}")):
         page.keyboard.type(by.replace(":", ""))
     answer = page.locator(".answer")
@@ -106,7 +106,7 @@ def test_twenty_take_offs_take_twenty_actions_and_one_can_be_undone(site, visit)
         button = page.get_by_role("button", name=f"{row['callsign']} airborne")
         expect(page.locator("[data-key=t]").first).to_have_accessible_name(f"{row['callsign']} airborne")
         page.keyboard.press("t") if place % 2 else button.click()
-        expect(page.locator("#toast")).to_contain_text(f"{row['callsign']} used the runway")
+        expect(page.locator("#toast")).to_contain_text(f"{row['callsign']} took off")
 
     def gone():
         return {
@@ -117,7 +117,7 @@ def test_twenty_take_offs_take_twenty_actions_and_one_can_be_undone(site, visit)
 
     assert gone() == {row["callsign"]: row["time"] for row in coming}
     page.get_by_role("button", name="Undo").click()
-    expect(page.locator("#toast")).to_contain_text("is not reported gone")
+    expect(page.locator("#toast")).to_contain_text("is no longer recorded as gone")
     assert len(gone()) == 19
 
 
@@ -147,7 +147,7 @@ def test_a_disruption_shows_its_effect_first_and_reaches_the_airlines_and_the_wa
     for page in (admin, ual):
         page.close()
     end_group(site.server)
-    expect(wall.get_by_role("alert")).to_contain_text("No connection since")
+    expect(wall.get_by_role("alert")).to_contain_text("No connection since 07:40")
     site.serve()
     expect(wall.get_by_role("alert")).to_be_hidden()
 
