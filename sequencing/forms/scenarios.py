@@ -29,7 +29,7 @@ class ScenarioForm(Form):
             Scenario,
             name="Name",
             time_zone="Time zone",
-            date="Day of times with no date",
+            date="Day of the flights",
             taxi_minutes="Taxi time, minutes",
         )
         self.fields["profile"] = forms.ModelChoiceField(

@@ -11,6 +11,9 @@ PHRASES = {
     "budget.changed": "Changed the budget of {}",
     "closure.added": "Closed the runway",
     "closure.removed": "Removed a closure",
+    "exception.asked": "Asked for an exception for {}",
+    "exception.granted": "Granted the exception for {}",
+    "exception.refused": "Refused the exception for {}",
     "flights.imported": "Imported a flight list {}",
     "freeze.lifted": "Lifted the freeze",
     "freeze.set": "Froze the sequence",
@@ -19,6 +22,8 @@ PHRASES = {
     "password.changed": "Changed their password",
     "password.reset": "Reset the password of {}",
     "priorities.saved": "Saved the priorities of {}",
+    "request.made": "Made a request for {}",
+    "request.withdrawn": "Withdrew a request of {}",
     "runways.changed": "Changed the runways",
     "scenario.changed": "Changed the settings",
     "scenario.copied": "Made the scenario as a copy",
@@ -48,7 +53,7 @@ LABELS = {
     "tobt": "TOBT",
 }
 MOMENT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z")
-TIME_FIELDS = re.compile(r"ready|tobt|ctot|earliest|latest|scheduled|.*(start|end|_at|_until)")
+TIME_FIELDS = re.compile(r"by|ready|tobt|ctot|earliest|latest|scheduled|.*(start|end|_at|_until)")
 FIRST_SHOWN = 5
 
 

@@ -72,6 +72,11 @@ class Row(NamedTuple):
         return None if self.time is None else max(self.time - self.ready, 0)
 
     @property
+    def start_up(self) -> int | None:
+        """For pages. Once it has left its stand, a TSAT still to come would mislead."""
+        return self.off_at or self.tsat
+
+    @property
     def waits(self) -> bool:
         """Whether it is still at its stand, or has yet to land."""
         return self.state not in (TAXIING, GONE, CANCELLED)

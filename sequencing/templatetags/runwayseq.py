@@ -98,6 +98,12 @@ def by_clock(time: int, zone: tzinfo) -> str:
 
 
 @register.filter
+def for_the_airport(change: Any) -> str:
+    """A cause is stored as its airline reads it."""
+    return str(change.cause).replace("Your request", "The airline’s request", 1)
+
+
+@register.filter
 def shifted(move: Any) -> str:
     """How far a flight moves, so that it adds up with the two times as they are shown."""
     return wording.minutes_between(move.before, move.after)
@@ -124,6 +130,12 @@ def signed_minutes(seconds: float | None) -> str:
 def tone(change: float | None) -> str:
     """The class for a change in delay or cost. Its sign is always written too."""
     return "quiet" if not change or abs(change) < 0.05 else "worse" if change > 0 else "better"
+
+
+@register.filter
+def tone_as_written(change: str) -> str:
+    """For a rounded change, so that a 0 is neither red nor green."""
+    return {"+": "worse", "−": "better"}.get(change[:1], "quiet")
 
 
 @register.filter

@@ -198,9 +198,19 @@ def disruption(request: Request, pk: int) -> HttpResponse:
                 return render(
                     request, "live/recorded.html", {"said": said, "closes": True, "scenario": scenario}
                 )
-            context["effect"] = effects.of_restriction(row)
+            context["effect"] = effect = effects.of_restriction(row)
+            context["broken"] = _exceptions_broken(scenario, effect)
     part = request.htmx.target == "answer"
     return render(request, "live/disruption_effect.html" if part else "live/disruption.html", context)
+
+
+def _exceptions_broken(scenario: Scenario, effect: effects.Effect) -> list[str]:
+    due = dict(scenario.exceptions.filter(state=ExceptionState.GRANTED).values_list("flight", "by"))
+    return [
+        move.callsign
+        for move in effect.later
+        if move.flight in due and move.before <= due[move.flight].timestamp() < move.after
+    ]
 
 
 @page("GET", "POST", admin=True)

@@ -140,7 +140,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 
 @page("POST", admin=True)
 def publish(request: Request, pk: int) -> HttpResponse:
-    (run, scenario), point = _run_of(request, pk), request.POST.get("point", "")
+    run, point = _run_of(request, pk)[0], request.POST.get("point", "")
     with faults_as_messages(request):
         run = runs.publish(run, request.user, int(point) if point.isdecimal() and len(point) < 9 else None)
         messages.success(request, f"{run} is published.")

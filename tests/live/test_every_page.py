@@ -1,6 +1,7 @@
-"""Each page passes axe, fits its window, keeps the console clean and asks no other host for anything."""
+"""Each page passes axe, fits its window, speaks in minutes, logs no error and asks no other host."""
 
 import json
+import re
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -13,6 +14,7 @@ WINDOWS = {
     "wide, light": {"viewport": {"width": 1360, "height": 900}, "color_scheme": "light"},
     "narrow, dark": {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"},
 }
+FINER_THAN_MINUTES = re.compile(r"\d\d:\d\d:\d\d|\d\.\d+ (?:weighted )?min")
 FRONT = {
     "separation": [[60, 180], [60, 60]],
     "flights": [
@@ -70,8 +72,10 @@ def test_every_page(site, visit, window):
         faults.extend((page.url, item["id"], item["nodes"][0]["html"][:200]) for item in serious)
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.append((page.url, "wider than the window"))
+        if "/api/" not in page.url:
+            faults.extend((page.url, found) for found in FINER_THAN_MINUTES.findall(page.inner_text("body")))
 
-    stranger = visit(site, None, allow="status of 404", **WINDOWS[window])
+    stranger = visit(site, None, allow="status of 4", **WINDOWS[window])
     check(stranger)
     check(stranger, "no-such-page/")
     check(stranger, "api/v1/docs/", ".opblock")
@@ -131,6 +135,13 @@ def test_every_page(site, visit, window):
     page.get_by_role("button", name="Upload and check").click()
     check(page, wait_for="#verdict")
 
+    page.goto("/people/users/new/")
+    page.get_by_label("People and their airlines").fill(f"{window[:4]}@united.example, UAL")
+    page.get_by_role("button", name="Invite").click()
+    check(page, wait_for="td code")
+    check(stranger, page.locator("td code").inner_text().removeprefix(f"{site.url}/"))
+    check(stranger, "invitation/spent/")
+
     page = visit(site, "ual", **WINDOWS[window])
     for url in ("", path, run + "costs/", path + "priorities/UAL/history/", path + "priorities/UAL/"):
         check(page, url)
@@ -142,4 +153,10 @@ def test_every_page(site, visit, window):
     check(page, day + "airlines/UAL/")
     page.get_by_role("button", name="UAL669: go earlier").click()
     check(page, wait_for=".answer")
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="UAL669", exact=True).click()
+    check(page, wait_for="#type")
+    page.get_by_role("button", name="Ask for an exception").click()
+    check(page, wait_for="[name=exception-by]")
+    check(page, day)
     assert not faults, "\n".join(map(str, faults))

@@ -97,6 +97,26 @@ def test_two_boards_follow_a_third_user_and_spare_what_is_being_typed(site, visi
     assert board(site, path)["UAL669"]["tobt"] == at("07:30")
 
 
+def test_on_a_phone_the_answer_and_the_next_step_stay_in_sight(site, visit):
+    path = live_morning(site)
+    page = visit(site, "ual", viewport={"width": 390, "height": 560}, has_touch=True)
+    page.goto(f"/{path}airlines/UAL/")
+    page.get_by_label("UAL1568 TOBT", exact=True).tap()
+    page.keyboard.type("0810\n")
+    expect(page.locator("#moved")).to_contain_text("Its new TOBT of 08:10")
+    expect(page.locator("#toast")).to_contain_text(
+        f"Its TSAT is {board(site, path)['UAL1568']['tsat'][11:16]}."
+    )
+    page.get_by_role("button", name="UAL669: go earlier").tap()
+    expect(page.get_by_role("button", name="Accept")).to_be_in_viewport(ratio=1)
+    assert page.locator("#toast").inner_text() == ""
+    page.get_by_role("button", name="Accept").tap()
+    row_of(page, "UAL669").get_by_role("link", name="Request").tap()
+    expect(page.get_by_role("button", name="Withdraw")).to_be_in_viewport()
+    page.get_by_role("link", name=re.compile(r"What moved \d\+? new")).tap()
+    expect(page.locator("#moved li").first).to_be_in_viewport()
+
+
 def test_twenty_take_offs_take_twenty_actions_and_one_can_be_undone(site, visit):
     path, page = live_morning(site, "06:59"), visit(site, "admin")
     page.goto(f"/{path}board/")
@@ -144,6 +164,8 @@ def test_a_disruption_shows_its_effect_first_and_reaches_the_airlines_and_the_wa
     admin.get_by_role("button", name="Confirm").click()
     for page in (admin, ual, wall):
         expect(page.locator("#following")).to_contain_text(words)
+    bottoms = "rows => rows.map((row) => row.getBoundingClientRect().bottom)"
+    assert 620 < max(wall.locator("tbody tr:visible").evaluate_all(bottoms)) <= wall.viewport_size["height"]
     for page in (admin, ual):
         page.close()
     end_group(site.server)
