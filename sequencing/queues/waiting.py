@@ -50,7 +50,8 @@ class Wish:
     news: News | None = None
     seconds: float = 0
     reply: Callable[[int], HttpResponse] | None = None  # See `when_board_moves`.
-    version: int = 0
+    version: int | None = 0  # to reply with, if the time runs out
+    standing: "Wish | None" = None  # what the same viewer's next asks may be taken to wish
 
 
 _wish: ContextVar[Wish | None] = ContextVar("wish", default=None)
@@ -70,17 +71,19 @@ def wait_for_board(scenario: Scenario, after: int, seconds: float) -> None:
 
 
 def when_board_moves(
-    scenario: Scenario, after: int, seconds: float, reply: Callable[[int], HttpResponse]
+    scenario: Scenario, after: int, seconds: float, reply: Callable[[int], HttpResponse], stands: bool = False
 ) -> HttpResponse:
     """The same wait at half the cost. Return this from the view: `reply` is given the newest version.
 
     The request is not made again. So `reply` runs on another thread, outside the middleware, and for a viewer
     who was checked when the wait began. Only if it raises, or the scenario is gone, does the view run again.
+    With `stands`, the check also holds for the same request with a later `after`, for a few seconds.
     """
-    wish = _wish.get()
+    wish, news = _wish.get(), BoardChange(scenario.pk, after)
+    if wish and stands:
+        wish.standing = Wish(True, news, seconds, reply, version=None)
     if scenario.board_version > after or not seconds > 0 or (wish and not wish.leaves_view):
         return reply(scenario.board_version)
-    news = BoardChange(scenario.pk, after)
     if wish:
         wish.news, wish.seconds, wish.reply, wish.version = news, seconds, reply, scenario.board_version
         return HttpResponse()  # It gathers the middleware's headers for the real reply.

@@ -23,7 +23,7 @@ from sequencing.runway.live.states import CANCELLED, EXPIRED, GONE
 from sequencing.services import clocks, flights, live_plans, restrictions, scenarios, updates
 from sequencing.services.sayings import Source
 from sequencing.views.common import Request, faults_as_messages, faults_on, in_scenario, page, scenario_of
-from sequencing.views.following import Part
+from sequencing.views.following import ANYONE, Part
 
 HOUR, JUST_NOW = 3600, 300
 # The flights listed in a lane, however quiet or busy the hour.
@@ -107,7 +107,7 @@ def _wall(scenario: Scenario) -> dict[str, Any]:
     return {"lanes": _lanes(scenario, rows, now, 0, WALL_ROWS), "notices": alerts.notices(scenario, now)}
 
 
-ADMINS, WALL = Part("live/board_part.html", "admins", _admins), Part("live/wall_part.html", "anyone", _wall)
+ADMINS, WALL = Part("live/board_part.html", "admins", _admins), Part("live/wall_part.html", ANYONE, _wall)
 
 
 @page(admin=True)

@@ -14,6 +14,8 @@ from sequencing.views.common import frame_stamp
 from sequencing.web import following
 
 WAIT_SECONDS = 25
+# The wall's audience. Its link is checked at every ask, which is cheap.
+ANYONE = "anyone"
 _parts: Memo[str] = Memo(20_000_000, len)
 
 
@@ -47,7 +49,7 @@ class Part:
         if after is None:
             return None
         known = int(after) if after.isdecimal() and len(after) < 19 else None
-        return following.follow(scenario, known, WAIT_SECONDS, self.reply)
+        return following.follow(scenario, known, WAIT_SECONDS, self.reply, stands=self.audience != ANYONE)
 
     def on_page(self, scenario: Scenario) -> dict[str, Any]:
         return {"part": self.draw(scenario), "following": _state(scenario)}

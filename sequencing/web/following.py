@@ -21,7 +21,11 @@ _scenarios: Memo[Scenario] = Memo(200, lambda _: 0)
 
 
 def follow(
-    scenario: Scenario, after: int | None, seconds: float, reply: Callable[[Scenario], HttpResponse]
+    scenario: Scenario,
+    after: int | None,
+    seconds: float,
+    reply: Callable[[Scenario], HttpResponse],
+    stands: bool = False,
 ) -> HttpResponse:
     """`reply`, for a version above `after` if one comes within `seconds`."""
 
@@ -31,7 +35,7 @@ def follow(
     if after is None:
         catch_up(scenario)
         return reply(scenario)
-    return waiting.when_board_moves(scenario, after, min(seconds, LONGEST_WAIT), at_version)
+    return waiting.when_board_moves(scenario, after, min(seconds, LONGEST_WAIT), at_version, stands)
 
 
 def _scenario_at(old: Scenario, version: int) -> Scenario:

@@ -19,6 +19,7 @@ from sequencing.web import bridge
 from sequencing.web.bridge import Message, Receive, Reply, Send
 from sequencing.web.lookout import Lookout
 from sequencing.web.middleware import LARGEST_BODY
+from sequencing.web.standing import Standing
 
 T = TypeVar("T")
 
@@ -50,6 +51,7 @@ class Line:
 class Gateway:
     def __init__(self, application: bridge.Application) -> None:
         self.application, self.lookout = application, Lookout()
+        self._standing = Standing()
         self._requests = Line("request", at_once=2, threads=8)
         # Hundreds of boards wake together, and then all ask again. Nobody else should queue behind them.
         self._woken = Line("woken", at_once=1, threads=1)
@@ -69,8 +71,13 @@ class Gateway:
     async def _answer(self, environ: dict[str, Any], receive: Receive) -> Reply | None:
         if environ["PATH_INFO"] == "/livez":
             return bridge.call(self.application, environ)  # It must answer though every thread is stuck.
-        wish = Wish(leaves_view=environ["REQUEST_METHOD"] in ("GET", "HEAD"))
-        reply = await self._line_for(environ).run(partial(self._call, environ, wish))
+        reply: Reply | None
+        if standing := self._standing.find(environ):
+            wish, reply = standing
+        else:
+            wish = Wish(leaves_view=environ["REQUEST_METHOD"] in ("GET", "HEAD"))
+            reply = await self._line_for(environ).run(partial(self._call, environ, wish))
+            self._standing.note(environ, wish, reply)
         if wish.news is None or (reply and not wish.reply and reply.status not in (302, 303)):
             return reply
         news, left = self.lookout.watch(wish.news), asyncio.ensure_future(receive())

@@ -198,3 +198,23 @@ def test_a_run_is_solved_and_waited_for_under(server, new_site):
     children = children_of(process.pid)
     process.send_signal(signal.SIGTERM)
     eventually(lambda: not running([process.pid, *children]), 20)
+
+
+def test_a_board_that_asks_again_is_answered_only_for_the_same_viewer_and_not_for_long(start_site):
+    site = start_site(RUNWAYSEQ_PROCESSES="1")
+    path = site.admin.scenario(traffic.MORNING)
+
+    def board(user, after=0):
+        cookies = {"sessionid": site.sessions.get(user, "none")}
+        address = f"{site.url}/{path}airlines/UAL/?q=&after={after}"
+        return requests.get(address, cookies=cookies, allow_redirects=False)
+
+    first = board("ual")
+    assert [board(user).status_code for user in ("dal", "stranger")] == [404, 302]
+    site.admin("POST", path + "closures/", traffic.CLOSURE)
+    second = board("ual", first.headers["X-Version"])
+    assert ["is shut" in reply.text for reply in (first, second)] == [False, True]
+    assert second.headers["Content-Security-Policy"] == first.headers["Content-Security-Policy"]
+    (user,) = site.admin("GET", "users/?username=ual")["results"]
+    site.admin("PATCH", f"users/{user['id']}/", {"is_active": False})
+    eventually(lambda: board("ual").status_code == 302, 30)
