@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from sequencing.jobs import live
-from sequencing.models import Allocation, Change, LiveDay, Run
+from sequencing.models import Allocation, Change, LiveDay, Profile, Run
 from sequencing.runway.live import stretches
 from sequencing.services import flights, live_plans, scenarios
 from tests.conftest import staff_of
@@ -140,6 +140,16 @@ def test_a_flight_that_is_taken_to_have_gone_cannot_become_heavier_or_ask_for_an
     day.set("UAL1", api(ual), aircraft_type="A388", tobt="06:30")
     day.set("UAL1", runways=None)
     assert day.board() == PLAN | {"UAL1": "06:40"}
+
+
+def test_a_landing_that_nobody_reports_does_not_hold_the_runway(admin):
+    rows = "DAL1,A320,arrival,2026-03-02 06:00\nUAL1,A320,arrival,2026-03-02 06:04\n"
+    mixed = Profile.objects.get(slug="recat-eu-mixed")
+    day = Day(admin, "callsign,aircraft_type,movement,ready\n" + rows, reports=True, profile=mixed)
+    for clock in ("06:01", "06:03", "06:06"):
+        day.until(clock)
+        assert day.board() == {"DAL1": "06:00", "UAL1": "06:04"}
+    assert day.board("state") == {"DAL1": "gone", "UAL1": "firm"}
 
 
 def test_a_take_off_out_of_order_holds_back_the_others(day):

@@ -99,15 +99,14 @@ class Repair:
         case.old = Turn(told.time, -1 if runway is None else runway)
         # A TOBT after its TSAT corrects the belief that it left as planned.
         stayed = entry.off_at is None and "ready" in news and entry.tobt > told.tsat
-        case.under_way |= not rules.reports and told.tsat < now and not stayed
+        # Reports or none, a landing is taken to be as planned. Else it would hold the runway until reported.
+        as_planned = entry.movement == ARRIVAL or not rules.reports
+        case.under_way |= as_planned and told.tsat < now and not stayed
         there = told.time if entry.off_at is None else max(told.time, entry.off_at + entry.lead(runway))
         if case.under_way and there < now:
             self.history.append(self._as_gone(entry, there))
             return
         if not case.under_way and told.tsat + EXPIRY < now and not (stayed or news & TOBT_NEWS):
-            if entry.movement == ARRIVAL:
-                self.history.append(self._as_gone(entry, told.time))
-                return
             case.absent, case.news = ("", news | {"late"}) if entry.called else (EXPIRED, news)
         case.firm = case.under_way or told.tsat - now <= rules.firm
         case.steady = case.firm or told.tsat - now <= rules.steady

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from sequencing.runway.flights import ARRIVAL
 from sequencing.runway.points import Priority
 from sequencing.runway.snapshot import Entry
 
@@ -50,6 +51,10 @@ class Seen(NamedTuple):
             *(entry.off_at, entry.gone_at, entry.weight, entry.base_alpha),
         )
 
+    @property
+    def lands(self) -> bool:
+        return self.kind[0] == ARRIVAL[0]
+
     def news(self, now: "Seen") -> frozenset[str]:
         if self == now:
             return frozenset()
@@ -83,6 +88,8 @@ def state_of(told: Told, now: int, rules: Rules) -> str:
     if told.time is None or told.tsat is None:
         return PLANNED if told.absent == STRANDED else told.absent
     if not rules.reports and told.time < now:
+        return GONE
+    if told.seen.lands and told.time + EXPIRY < now:  # It cannot expire, so nobody waits longer for a report.
         return GONE
     if told.seen.off_at is not None or (not rules.reports and told.tsat < now):
         return TAXIING
