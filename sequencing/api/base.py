@@ -73,14 +73,14 @@ class View(GenericViewSet):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         if self.action in self.reads_plan:
-            catch_up(self.scenario)
+            catch_up(self.scenario, in_place=request.method == "POST")
         if request.method == "POST" and (handler := getattr(self, "post", None)):
             self.post = partial(self._post, handler)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
         saved = response.status_code < 300 and self.action in self.saves_wishes and self.scenario.live
         if saved and (scenario := Scenario.objects.filter(pk=self.scenario.pk).first()):
-            catch_up(scenario, wishes=True)
+            catch_up(scenario, wishes=True, in_place=True)
         return super().finalize_response(request, response, *args, **kwargs)
 
     def before_transaction(self) -> None:

@@ -19,7 +19,7 @@ from django.http import HttpResponse
 
 from sequencing.core.admission import standing_aside
 from sequencing.core.errors import NotFound
-from sequencing.models import Run, Scenario
+from sequencing.models import LiveDay, Run, Scenario
 from sequencing.models.runs import UNFINISHED
 
 # Sleeping requests must leave threads for the others.
@@ -35,7 +35,22 @@ class BoardChange(NamedTuple):
     after: int
 
 
-News = RunEnd | BoardChange
+class PlanMade(NamedTuple):
+    """A live day has taken in these revisions, and the time that its clock was last set to."""
+
+    scenario_id: int
+    revision: int
+    priorities_revision: int
+
+    def is_done(self, day: LiveDay | None) -> bool:
+        return day is None or (
+            day.revision >= self.revision
+            and day.priorities_revision >= self.priorities_revision
+            and day.wake_at != 0
+        )
+
+
+News = RunEnd | BoardChange | PlanMade
 
 
 class Held(BaseException):
@@ -94,14 +109,10 @@ def when_board_moves(
     return reply(version)
 
 
-def briefly(until: Callable[[], bool], seconds: float) -> None:
-    """For a wait of a moment, in the middle of any request. It keeps its thread, if one can be spared."""
-    if _places.acquire(blocking=False):
-        try:
-            with standing_aside():
-                _sleep(until, monotonic() + seconds)
-        finally:
-            _places.release()
+def wait_for_plan(plan: PlanMade, seconds: float, in_place: bool = False) -> None:
+    """`in_place` is for a request that cannot be run twice. It keeps its thread, so it must be rare."""
+    if not come([plan]):
+        (_sleep_if_room if in_place else _wait)(plan, seconds)
 
 
 def announce() -> None:
@@ -130,6 +141,10 @@ def come(awaited: Collection[News]) -> dict[News, int | None]:
         for news in boards:
             if (version := versions.get(news.scenario_id)) is None or version > news.after:
                 found[news] = version
+    if plans := [news for news in awaited if isinstance(news, PlanMade)]:
+        rows = LiveDay.objects.only("revision", "priorities_revision", "wake_at")
+        days = rows.in_bulk({plan.scenario_id for plan in plans})
+        found |= {plan: None for plan in plans if plan.is_done(days.get(plan.scenario_id))}
     return found
 
 
@@ -151,18 +166,22 @@ def _wait(news: News, seconds: float) -> bool:
         if wish.leaves_view:
             raise Held
         return False
+    return _sleep_if_room(news, seconds)
+
+
+def _sleep_if_room(news: News, seconds: float) -> bool:
     if not _places.acquire(blocking=False):
         return False
     try:
         with standing_aside():
-            return _sleep(lambda: bool(come([news])), monotonic() + seconds)
+            return _sleep(news, monotonic() + seconds)
     finally:
         _places.release()
 
 
-def _sleep(over: Callable[[], bool], until: float) -> bool:
+def _sleep(news: News, until: float) -> bool:
     pause = 0.04
-    while not over():
+    while not come([news]):
         if (left := until - monotonic()) <= 0:
             return False
         with _announced:

@@ -1,16 +1,14 @@
 """Answering a request for a board once there is a newer one."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from copy import copy
 
 from django.db import connection
-from django.db.models import Q
 from django.http import HttpResponse
 
 from sequencing.core.errors import NotFound
 from sequencing.core.memo import Memo
-from sequencing.models import LiveDay, Scenario, State
+from sequencing.models import Scenario, State
 from sequencing.queries import live
 from sequencing.queues import waiting
 
@@ -50,22 +48,17 @@ def _scenario_at(old: Scenario, version: int) -> Scenario:
     return copy(fresh)
 
 
-def catch_up(scenario: Scenario, wishes: bool = False) -> None:
+def catch_up(scenario: Scenario, wishes: bool = False, in_place: bool = False) -> None:
     """Wait until the facts that `scenario` had when it was read are planned, and read it again.
 
     Only whoever saved priorities or a request waits for `wishes` too. Else rivals could time a save.
     """
     if not scenario.live or scenario.paused or scenario.archived or connection.in_atomic_block:
         return
-    day = LiveDay.objects.filter(pk=scenario.pk)
-    behind = Q(revision__lt=scenario.revision) | Q(wake_at=0)
-    if wishes:
-        behind |= Q(priorities_revision__lt=scenario.priorities_revision)
-    if day.filter(behind).exists():
-        waiting.briefly(lambda: not day.filter(behind).exists(), FOR_THE_PLAN)
-    if not day.filter(scenario__board_version=scenario.board_version).exists():
-        with suppress(Scenario.DoesNotExist):
-            scenario.refresh_from_db()
+    plan = waiting.PlanMade(scenario.pk, scenario.revision, scenario.priorities_revision if wishes else -1)
+    waiting.wait_for_plan(plan, FOR_THE_PLAN, in_place)
+    if Scenario.objects.filter(pk=scenario.pk, board_version__gt=scenario.board_version).exists():
+        scenario.refresh_from_db()
 
 
 def key_of(scenario: Scenario) -> tuple:

@@ -8,9 +8,9 @@ from django.db import Error as DatabaseError
 from django.db import connection
 
 from sequencing.queues import waiting
-from sequencing.queues.waiting import News, RunEnd
+from sequencing.queues.waiting import BoardChange, News
 
-# Most runs end within their first second, and someone is watching.
+# Most runs and plans end within their first second, and someone is watching.
 QUICK, USUAL, QUICK_FOR = 0.02, 0.1, 1.0
 
 
@@ -30,7 +30,7 @@ class Lookout:
             return waiter
         self.waiters[waiter] = news
         waiter.add_done_callback(self.waiters.pop)
-        if isinstance(news, RunEnd):
+        if not isinstance(news, BoardChange):
             self._quick_until = monotonic() + QUICK_FOR
         if self._poller is None or self._poller.done():
             self._poller = asyncio.create_task(self._poll())
