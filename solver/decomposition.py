@@ -14,7 +14,7 @@ import numpy as np
 
 from solver.block import Block
 from solver.effort import Effort, Stopped
-from solver.kernel.arrays import Model
+from solver.kernel.arrays import Array, Model
 from solver.kernel.timing import clash, mark_clear_runways
 from solver.model import Plan, best_of, ending_before, timed, with_flights
 from solver.pricing import first_prices
@@ -24,6 +24,10 @@ from solver.threads import Job, in_turn, side_by_side
 QUIET_FLIGHTS = 40
 QUIET_RUN = 6
 THREADS_FROM = 2_000_000  # Less work than this does not pay for a thread.
+
+
+class Infeasible(Exception):
+    """The flights of the model that is the argument have no sequence, so neither has the problem."""
 
 
 class Decomposition:
@@ -56,14 +60,16 @@ class Decomposition:
         The choice rests on counted work, never on the clock, so the same input takes the same path.
         """
         while waiting := [block for block in self.blocks if not block.proven and not block.out_of_memory]:
-            cheapest = min(block.work for block in waiting)
-            due = [block for block in waiting if block.work <= 2 * cheapest]
+            self._share_memory(waiting)
+            cheapest = min(block.pace.work for block in waiting)
+            due = [block for block in waiting if block.pace.work <= 2 * cheapest]
             if cheapest < THREADS_FROM:
                 for block in due:
                     if self._place(block) is not None:
                         self._step([block], in_turn)
             else:
-                self._step(sorted(due, key=lambda block: -block.work), side_by_side)
+                self._step(sorted(due, key=lambda block: -block.pace.work), side_by_side)
+        self.effort.held.pop(id(self), None)
         if not self.proven:
             raise Stopped("memory")
 
@@ -74,6 +80,12 @@ class Decomposition:
         last = self.blocks[-1]
         model = self._part(last.start, last.end)
         self.blocks[-1] = Block(last.start, model, timed(model, *last.plan[:2]), True, last.bound)
+
+    def _share_memory(self, waiting: list[Block]) -> None:
+        flights = sum(len(block.model.flights) for block in waiting)
+        for block in waiting:
+            block.bounding.share = len(block.model.flights) / flights
+        self.effort.held[id(self)] = sum(block.bounding.size for block in waiting)
 
     def _place(self, block: Block) -> int | None:
         at = bisect_left(self.blocks, block.start, key=lambda other: other.start)
@@ -87,6 +99,9 @@ class Decomposition:
         finally:
             for block in blocks:
                 block.settle()
+        for block in blocks:
+            if block.proven and not block.plan.feasible:
+                raise Infeasible(block.model)
         for block in blocks:
             if block.plan is not block.fitted and (at := self._place(block)) is not None:
                 self._fit(at)
@@ -133,14 +148,9 @@ class Decomposition:
         plan = best_of([fitted, _end_to_end(model, [(part.start, part.plan) for part in parts])])
         block = Block(start, model, plan, parts[-1].is_last, fsum(part.bound for part in parts))
         block.fitted = fitted
-        if any(part.prices is not None for part in parts):
-            block.prices = np.concatenate(
-                [
-                    first_prices(part.model, part.plan) if part.prices is None else part.prices
-                    for part in parts
-                ]
-            )
-            block.resume(max(parts, key=lambda part: part.allowance))
+        if any(part.bounding.prices is not None for part in parts):
+            block.bounding.prices = np.concatenate([_prices_of(part) for part in parts])
+            block.resume(max(parts, key=lambda part: part.pace.allowance))
         return block
 
     def _cut(self, block: Block) -> list[Block]:
@@ -155,8 +165,8 @@ class Decomposition:
             model = self._part(block.start + first, block.start + last)
             plan = timed(model, block.plan.order[first:last] - first, block.plan.runways[first:last])
             part = Block(block.start + first, model, plan, block.is_last and last == size)
-            if block.prices is not None and last - first > QUIET_FLIGHTS:
-                part.prices = block.prices[first:last].copy()
+            if block.bounding.prices is not None and last - first > QUIET_FLIGHTS:
+                part.bounding.prices = block.bounding.prices[first:last].copy()
                 part.resume(block)
             parts.append(part)
         return parts
@@ -179,6 +189,10 @@ def choose_cuts(places: list[int], size: int) -> list[int]:
         if max(place - before, after - place) > QUIET_RUN or place - cuts[-1] >= QUIET_FLIGHTS:
             cuts.append(place)
     return [*cuts, size]
+
+
+def _prices_of(block: Block) -> Array:
+    return first_prices(block.model, block.plan) if block.bounding.prices is None else block.bounding.prices
 
 
 def _end_to_end(model: Model, plans: list[tuple[int, Plan]]) -> Plan:

@@ -40,7 +40,9 @@ class Effort:
     on_poll: Callable[[], None] | None = None
     next_poll: float = 0.0
     counts: list[int] = field(default_factory=lambda: [0] * len(COUNTERS))
-    held: dict[int, int] = field(default_factory=dict)  # the bytes that each running search holds
+    held: dict[int, int] = field(
+        default_factory=dict
+    )  # bytes, by holder: each running search, and the blocks' tables
 
     def check(self) -> None:
         now = perf_counter()

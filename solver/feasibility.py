@@ -8,8 +8,7 @@ import numpy as np
 
 from solver.effort import Effort, Stopped
 from solver.kernel.arrays import NEVER, NONE, Array, Model
-from solver.model import Plan, timed, with_flights
-from solver.polishing import in_queues
+from solver.model import Plan, in_queues, timed, with_flights
 from solver.problem import Problem
 from solver.search import Search
 
@@ -51,13 +50,7 @@ def find_conflict(model: Model, effort: Effort) -> tuple[int, ...]:
                 if len(rest) > 1:
                     effort.check()
                     part = _without_costs(model, rest)
-                    search = (
-                        _near(part, rest, witness, effort)
-                        if witness is not None and effort.rules.beam
-                        else None
-                    )
-                    if not (search and search.found):
-                        search = Search(part, effort, CONFLICT_WIDTH).run()
+                    search = _near(part, rest, witness, effort) or Search(part, effort, CONFLICT_WIDTH).run()
                     if search.found:
                         witness = rest[search.plans()[0].order]
                     elif search.exhaustive:
@@ -67,12 +60,15 @@ def find_conflict(model: Model, effort: Effort) -> tuple[int, ...]:
     return tuple(sorted(flights["index"][places].tolist()))
 
 
-def _near(model: Model, places: Array, witness: Array, effort: Effort) -> Search:
+def _near(model: Model, places: Array, witness: Array | None, effort: Effort) -> Search | None:
     """Most subsets can all go, in an order like the last one's. So keep to that, except where they differ."""
+    if witness is None or not effort.rules.beam:
+        return None
     differing = np.setxor1d(places, witness)
     order = np.searchsorted(places, witness[np.isin(witness, places)])
     near = np.abs(places[order][:, None] - differing).min(axis=1, initial=NEVER) <= NEARBY
-    return Search(in_queues(model, order, np.where(near, NONE, 0)), effort, CONFLICT_WIDTH).run()
+    search = Search(in_queues(model, order, np.where(near, NONE, 0)), effort, CONFLICT_WIDTH).run()
+    return search if search.found else None
 
 
 def describe_conflict(problem: Problem, conflict: tuple[int, ...]) -> str:

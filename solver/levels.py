@@ -1,7 +1,8 @@
 """How fine a block's completion bound can be made: a ladder of ever tighter and dearer levels."""
 
 from functools import cached_property
-from math import ceil
+from itertools import product
+from math import ceil, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,12 @@ from solver.granularity import exact_step
 from solver.kernel.arrays import Array, Model
 from solver.model import Plan
 
-MAX_ENTRIES = 8_000_000
-BYTES_PER_ENTRY = 44
+MAX_ENTRIES, BYTES_PER_ENTRY = 8_000_000, 44
 MAX_CONTEXTS = 1500
-# Keeping all pairs apart can do so much that it is tried early, and kept if it closes this share of the gap.
-FIRST_DISCOUNT = 10
-TRIAL_DISCOUNT, CHEAP_CONTEXTS = 4, 3
+# The first level, and the two on trial, may cost so many times what is offered.
+FIRST_DISCOUNT, TRIAL_DISCOUNT = 10, 4
+CHEAP_CONTEXTS = 3  # With no more than these for each class, all pairs are kept apart without a trial.
+TRACKED = (0, 4, 7, 10)
 
 
 class Level(NamedTuple):
@@ -44,61 +45,62 @@ class Ladder:
     def __init__(self, model: Model, plan: Plan, effort: Effort, deep: bool | None = None) -> None:
         """`deep` is whether keeping all pairs apart pays, if that is known."""
         self.model, self.deep = model, deep if effort.rules.all_pairs else False
-        self.room = min(MAX_ENTRIES, effort.memory_limit / 3 / BYTES_PER_ENTRY)
+        self.all_room = effort.memory_limit / 3 / BYTES_PER_ENTRY  # in entries, for all blocks together
+        self.room = min(MAX_ENTRIES, self.all_room)
         self.seconds = (span(model, plan) + model.max_hold) * model.runways
         self.steps = self._steps()
         self.contexts: dict[tuple[int, bool], Contexts | None] = {}
         self.level: Level | None = None
-        self.reached: dict[bool, float] = {}  # the bounds of the two trials, by whether they were deep
+        self.stalled = False
+        self.reached: dict[bool, float] = {}  # the bounds at which the trials stalled, by whether deep
 
-    def climb(self, work: float, bound: float | None = None) -> Level | None:
-        """A new level for about `work` a round. `bound` is what the last one reached, if it has stalled."""
+    def climb(self, work: float, share: float = 1) -> Level | None:
+        """A new level, if there is one for about `work` a round and that `share` of the memory."""
+        self.room = min(MAX_ENTRIES, share * self.all_room)
         if not self.steps:
             return None
         if self.level is None:
             level = self._level(self.steps[0], bool(self.deep), 0) or self._level(self.steps[0], False, 0)
             level = level if level and level.work <= FIRST_DISCOUNT * work else None
         elif self.deep is None:
-            level = None if bound is None else self._trial(self.level, work, bound)
+            level = self._trial(work) if self.stalled else None
         else:
             level = self._highest(work)
         self.level = level or self.level
         return level
 
-    def _trial(self, last: Level, work: float, bound: float) -> Level | None:
-        coarse, classes = self.steps[0], self.model.classes
-        deep, tracking = self._level(coarse, True, 0), self._level(coarse, False, 4)
-        if (
-            not (deep and tracking and tracking.tracked)
-            or len(deep.contexts.classes) <= CHEAP_CONTEXTS * classes
-        ):
+    def report(self, bound: float, stalled: bool) -> None:
+        """Say what the level has reached so far."""
+        assert self.level
+        self.stalled, deep = stalled, len(self.level.contexts.classes) > self.model.classes
+        if self.deep is not None or not (deep or self.level.tracked):
+            return
+        if stalled:
+            self.reached[deep] = bound
+        if bound > self.reached.get(not deep, inf):
+            self.deep = deep
+        elif len(self.reached) == 2:
+            self.deep = not deep
+            self.level = self._level(self.steps[0], self.deep, 0 if self.deep else TRACKED[1]) or self.level
+
+    def _trial(self, work: float) -> Level | None:
+        coarse, cheap = self.steps[0], CHEAP_CONTEXTS * self.model.classes
+        deep, tracking = self._level(coarse, True, 0), self._level(coarse, False, TRACKED[1])
+        if not (deep and tracking and tracking.tracked) or len(deep.contexts.classes) <= cheap:
             self.deep = bool(deep)
             return self._highest(max(work, deep.work if deep else 0))
-        if last.tracked or len(last.contexts.classes) > classes:
-            self.reached[not last.tracked] = bound
         untried = [level for level in (deep, tracking) if (level is deep) not in self.reached]
-        if untried:
-            level = min(untried, key=lambda level: level.work)
-            return level if level.work <= TRIAL_DISCOUNT * work else None
-        self.deep = self.reached[True] > self.reached[False]
-        self.level = deep if self.deep else tracking
-        return self._highest(work)
+        level = min(untried, key=lambda level: level.work)
+        return level if level.work <= TRIAL_DISCOUNT * work else None
 
     def _highest(self, work: float) -> Level | None:
         assert self.level
-        (coarse, fine), best = self.steps, self.level
-        for step, tracked in [
-            (coarse, 0),
-            (coarse, 4),
-            (coarse, 7),
-            (fine, 0),
-            (fine, 4),
-            (fine, 7),
-            (fine, 10),
-        ]:
-            level = self._level(step, bool(self.deep), tracked)
-            if level and best.work < level.work <= work:
-                best = level
+        best = self.level
+        for step, tracked in product(self.steps, TRACKED):
+            # Tracking the most on coarse cells does less than finer cells would.
+            if step == self.steps[-1] or tracked < TRACKED[-1]:
+                level = self._level(step, bool(self.deep), tracked)
+                best = level if level and best.work < level.work <= work else best
         return None if best is self.level else best
 
     @cached_property
@@ -123,10 +125,11 @@ class Ladder:
         cells, classes, masks = self.seconds / step, self.model.classes, 2**tracked
         if (step, deep) not in self.contexts:
             jumps = _own_separation(self.model) // np.int32(step)
-            most = int(min(MAX_CONTEXTS, self.room / cells))
+            most = int(min(MAX_CONTEXTS, self.all_room / cells))
             self.contexts[step, deep] = all_pairs(jumps, most) if deep else neighbours_only(jumps)
         contexts = self.contexts[step, deep]
-        if contexts is None or (tracked and cells * len(contexts.classes) * masks > self.room):
+        plainest = step == self.steps[0] and not deep and not tracked
+        if contexts is None or (cells * len(contexts.classes) * masks > self.room and not plainest):
             return None
         a_row = 12 + masks + classes * (2.5 + masks / 6) if tracked else 5 + 0.6 * classes
         work = cells * (len(contexts.classes) * a_row + 50) + 300 * len(self.model.flights)

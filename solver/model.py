@@ -117,6 +117,18 @@ def ending_before(model: Model, makespan: int) -> Model:
     return with_flights(model, flights)
 
 
+def in_queues(model: Model, order: Array, queues: Array) -> Model:
+    """The model in which the flights of `order` go in that order within each of their `queues`.
+
+    A flight whose queue is NONE, or that is not in the order, keeps to its complete orders instead.
+    """
+    places = np.argsort(queues, kind="stable")
+    flights, order, queues = model.flights.copy(), order[places], queues[places]
+    before = np.where(np.diff(queues, prepend=NONE), NONE, np.roll(order, 1))
+    flights["predecessor"][order[queues != NONE]] = before[queues != NONE]
+    return model._replace(flights=flights)
+
+
 def _steps(problem: Problem, origin: int) -> Array:
     steps = np.array([step for flight in problem.flights for step in sorted(flight.steps)], STEP)
     steps["time"] -= origin

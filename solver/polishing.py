@@ -5,69 +5,88 @@ merge them. A flight in a queue of its own may go anywhere. The queues take the 
 so this is the usual search with far fewer choices. It is a heuristic, and proves nothing.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from solver.effort import Effort, Rules
-from solver.kernel.arrays import NONE, TOLERANCE, Array, Chains, Model
-from solver.model import Plan, best_of
+from solver.kernel.arrays import TOLERANCE, Array, Chains, Model
+from solver.model import Plan, best_of, in_queues
 from solver.search import Cutoff, Search
 
-WIDTH = 80
+WIDTH = 120
 SETUP_WORK = 150_000
-RULES = Rules(conditional_orders=False)
+IN_QUEUES = Rules(conditional_orders=False)
+STRETCH, SINGLES = 15, 4  # the flights set free: so many in a row, and so many from anywhere
+BEAM_SHARE, BEAM_WORK_A_LANE = 0.3, 25
+
+
+class _Done(Exception):
+    pass
 
 
 class Polisher:
-    def __init__(self, model: Model, plan: Plan, chains: Chains, seed: int, work: float) -> None:
-        self.model, self.plan, self.chains = model, plan, chains
+    """It runs beside another job, which may lower its `work`. The result rests on that work alone."""
+
+    def __init__(self, model: Model, plan: Plan, chains: Chains, seed: int, work: float, fresh: bool) -> None:
+        """With `fresh` chains it starts with an ordinary beam, which can find quite another sequence."""
+        self.model, self.plan, self.chains, self.work = model, plan, chains, work
         self.random = np.random.default_rng(seed)
-        self.work = work  # Another thread may lower it.
-        self.history = [(-1.0, plan)]  # each plan, with the work done before the search that found it
+        a_label = BEAM_WORK_A_LANE * len(model.separation) * len(model.flights)
+        self.beam = int(BEAM_SHARE * work / a_label) + 1 if fresh else 0
+        self.spent = 0
+        self.history = [(-1, plan)]  # each plan, with the work done before the search that found it
 
     def run(self, effort: Effort) -> None:
-        """It takes an equally good plan too, so as to move on."""
-        effort, spent = replace(effort, rules=RULES, counts=effort.counts.copy()), 0.0
-        while spent < self.work:
+        def poll() -> None:
             effort.check()
-            model = in_queues(self.model, self.plan.order, self._deal())
-            search = Search(model, effort, WIDTH, Cutoff(self.plan.cost * (1 + TOLERANCE)), self.chains).run()
-            self.plan = best_of([*search.plans(), self.plan])
-            self.history.append((spent, self.plan))
-            spent += search.work + SETUP_WORK
+            if self.spent >= self.work:
+                raise _Done
+
+        own = replace(effort, cancelled=None, on_poll=poll, counts=effort.counts.copy())
+        with suppress(_Done):
+            poll()
+            if self.beam:
+                self._search(self.model, own, self.beam)
+            own.rules = IN_QUEUES
+            while True:
+                poll()
+                self._search(in_queues(self.model, self.plan.order, self._deal()), own, WIDTH)
 
     def result(self) -> Plan:
         """The best within `work`. Any later one is passed over, since it came from a race between threads."""
         return next(plan for spent, plan in reversed(self.history) if spent < self.work)
 
+    def _search(self, model: Model, effort: Effort, width: int) -> None:
+        """It takes an equally good plan too, so as to move on."""
+        search = Search(model, effort, width, Cutoff(self.plan.cost * (1 + TOLERANCE)), self.chains).run()
+        self.plan = best_of([*search.plans(), self.plan])
+        self.history.append((self.spent, self.plan))
+        self.spent += search.work + SETUP_WORK
+
     def _deal(self) -> Array:
-        """A queue for each place in the plan: by class, with a stretch and a few others set free."""
+        """A queue for each place in the plan."""
         random, classes = self.random, self.model.flights["cls"][self.plan.order]
-        count, separation = self.model.classes, self.model.separation
-        way, stretch, singles = random.integers(4), 15, 4
-        if way == 0:  # A few classes each have their own queue.
-            queues = np.where(random.permutation(count) < 4, np.arange(count), count)[classes]
-        elif way == 1:  # Classes that get in each other's way share one.
-            clash = (separation + separation.T)[:count, random.choice(classes, 2)]
-            queues = (clash * random.uniform(1, 1.5, clash.shape)).argmax(axis=1)[classes]
-        elif way == 2:
-            queues, stretch, singles = random.integers(8, size=count)[classes], 0, 0
-        else:
-            queues, stretch = np.zeros_like(classes), 24
-        places, first = np.arange(len(classes)), int(random.integers(-stretch // 2, len(classes)))
-        free = np.append(places[max(first, 0) : max(first + stretch, 0)], random.choice(places, singles))
-        queues[free] = count + 8 + free
+        count, places = self.model.classes, np.arange(len(classes))
+        match random.integers(5):
+            case 0:  # Any flights together.
+                return random.integers(4, size=len(places))
+            case 1:  # Any classes together.
+                return random.integers(8, size=count)[classes]
+            case 2:
+                return self._by_hindrance(classes, 4)
+            case 3:
+                queues = self._by_hindrance(classes, 2)
+            case _:  # A few classes each have their own.
+                queues = np.where(random.permutation(count) < 4, np.arange(count), count)[classes]
+        last = int(random.integers(1, len(places) + STRETCH))
+        free = np.append(places[max(last - STRETCH, 0) : last], random.choice(places, SINGLES))
+        queues[free] = count + 2 + free
         return queues
 
-
-def in_queues(model: Model, order: Array, queues: Array) -> Model:
-    """The model in which the flights of `order` go in that order within each of their `queues`.
-
-    A flight whose queue is NONE, or that is not in the order, keeps to its complete orders instead.
-    """
-    places = np.argsort(queues, kind="stable")
-    flights, order, queues = model.flights.copy(), order[places], queues[places]
-    before = np.where(np.diff(queues, prepend=NONE), NONE, np.roll(order, 1))
-    flights["predecessor"][order[queues != NONE]] = before[queues != NONE]
-    return model._replace(flights=flights)
+    def _by_hindrance(self, classes: Array, queues: int) -> Array:
+        """Classes that get in each other's way share a queue."""
+        separation = self.model.separation[: self.model.classes, : self.model.classes]
+        hindrance = (separation + separation.T)[:, self.random.choice(classes, queues)]
+        return (hindrance * self.random.uniform(1, 1.5, hindrance.shape)).argmax(axis=1)[classes]

@@ -89,6 +89,11 @@ class Pricing:
                 self.ascent.changes[:] /= COOLING
                 state["value"] = -inf
 
+    @property
+    def size(self) -> int:
+        """The bytes in its large tables."""
+        return 3 * self.chains.enter.nbytes + self.grid.costs.nbytes + self.grid.gain.nbytes
+
     def tables(self) -> Chains:
         """For the best prices. They are the caller's own, so pricing can go on while they are read."""
         enter, after = np.zeros((2, *self.chains.enter.shape))

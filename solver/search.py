@@ -15,6 +15,7 @@ from solver.kernel.arrays import (
     MOVE,
     NONE,
     STATE,
+    TOLERANCE,
     WAITING,
     Array,
     Chains,
@@ -42,7 +43,7 @@ NO_CHAINS = Chains(
     0,
 )
 # The part of a STATE record that the caller fills. NumPy takes several times as long to do it.
-_pack_request = Struct(f"=3q2dq4?{STATE.itemsize - 52}x").pack
+_pack_request = Struct(f"=3q2dqd5?{STATE.itemsize - 61}x").pack
 
 
 class Cutoff(NamedTuple):
@@ -62,20 +63,29 @@ class Search:
         cutoff: Cutoff | None = None,
         chains: Chains = NO_CHAINS,
         on_trial: bool = False,
+        aim: float | None = None,
     ) -> None:
-        """`on_trial` lets it run wider than `width` for as long as that is cheap and nothing was dropped."""
+        """`on_trial` lets it run wider than `width` for as long as that is cheap and nothing was dropped.
+
+        With an `aim` it is run only for its bound, which is to rise that far at most (see kernel/beam.py).
+        """
         if model.runways > 1 and not effort.rules.symmetry:
             model = model._replace(twins=np.full(model.runways, NONE))
         self.model, self.effort, self.chains = model, effort, chains
+        self.width, self.narrowing = width, aim is not None
         flights, lanes, rules = len(model.flights), len(model.separation), effort.rules
         limits = min(len(model.by_deadline), LIMITS_COUNTED)
         switches = (rules.dominance, rules.complete_orders, rules.conditional_orders, rules.idle_time)
+        cutoff = cutoff or Cutoff()
+        aims_lower = aim is not None and aim < cutoff.cost
         asked = (
             width,
             TRIAL_WIDTH,
             on_trial * (TRIAL_LABELS_A_FLIGHT * flights + TRIAL_LABELS_A_LIMIT * limits),
-            *(cutoff or Cutoff()),
+            *(Cutoff(aim) if aims_lower else cutoff),
+            aim if aims_lower else inf,
             *switches,
+            self.narrowing,
         )
         state = np.frombuffer(bytearray(_pack_request(*asked)), STATE)
         parents = min(width, 256)
@@ -108,8 +118,16 @@ class Search:
 
     @property
     def exhaustive(self) -> bool:
-        """After a run: whether the beam dropped nothing."""
-        return not self.state["trimmed"]
+        """After a run: whether it kept all that its cutoff allowed."""
+        return bool(self.state["dropped_bound"] == inf)
+
+    @property
+    def trimmed(self) -> bool:
+        return bool(self.state["trimmed"])
+
+    def kept_all_up_to(self, cost: float) -> bool:
+        """After a run: whether all that the beam dropped would have cost more."""
+        return bool(self.state["dropped_bound"] > cost * (1 + 2 * TOLERANCE) + 2e-12)
 
     @property
     def found(self) -> bool:
@@ -163,8 +181,7 @@ class Search:
     def _afford(self, *doubling: Array) -> None:
         space = self.space
         held = (*space.parents, *space.children, space.sets, space.table, space.ranks, space.trail)
-        tables = 5 * self.chains.enter.nbytes
-        self.effort.held[id(self)] = tables + sum(array.nbytes for array in (*held, *doubling, *doubling))
+        self.effort.held[id(self)] = sum(array.nbytes for array in (*held, *doubling, *doubling))
         if sum(self.effort.held.copy().values()) > self.effort.memory_limit:
             raise Stopped("memory")
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver import block
 from solver.compiling import prepare
-from solver.decomposition import Decomposition
+from solver.decomposition import Decomposition, Infeasible
 from solver.effort import Effort, Rules, Stopped
 from solver.evenness import evened
 from solver.feasibility import describe_conflict, find_conflict
@@ -99,7 +99,7 @@ class _Solve:
                 self._trace_front(self.blocks)
         except Stopped as stop:
             stopped_by = stop.args[0]
-        except block.Infeasible as proof:
+        except Infeasible as proof:
             self.effort.on_poll = None
             conflict = find_conflict(proof.args[0], self.effort)
         if not conflict:
@@ -129,7 +129,7 @@ class _Solve:
         if effort.cancelled or effort.on_poll:
             effort.check()
         if len(model.by_deadline) and (model.flights["release"] > model.flights["latest"]).any():
-            raise block.Infeasible(model)
+            raise Infeasible(model)
         rules = effort.rules
         if rules.beam or not (rules.blocks or rules.bounds):
             search = Search(
@@ -141,7 +141,7 @@ class _Solve:
             )
             if search.exhaustive:
                 if not plans:
-                    raise block.Infeasible(model)
+                    raise Infeasible(model)
                 self.proven, self.earlier = True, plans
                 return
         self.blocks = Decomposition(model, self.plan, effort)
@@ -161,7 +161,7 @@ class _Solve:
     def _trace_front(self, blocks: Decomposition) -> None:
         """The bound drops dearer sequences that end earlier, so ask for an ever earlier end."""
         plan = self.plan
-        with suppress(block.Infeasible):
+        with suppress(Infeasible):
             while plan.makespan > release_bound(self.model)[1]:
                 blocks.end_before(plan.makespan)
                 blocks.solve()

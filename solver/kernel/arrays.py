@@ -97,10 +97,12 @@ STATE = _record(
     cutoff="f8",  # labels bounded at or above this cannot beat the best sequence…
     tie_cutoff="f8",  # …but below this they may tie with it…
     tie_makespan="i8",  # …which matters if they can end before this.
+    dropped_bound="f8",  # the lowest bound that the beam has dropped, or may drop unseen
     use_dominance="?",
     use_complete_orders="?",
     use_conditional_orders="?",
     use_idle_time="?",
+    narrowing="?",  # whether it is run only for its bound (see beam.py)
     # Where the search stands.
     stage="i8",
     parents="i8",
@@ -113,7 +115,6 @@ STATE = _record(
     idle_from="i8",  # no earlier move from the current label can leave idle time
     mask="i8",
     trimmed="?",
-    dropped_bound="f8",  # the lowest bound that the beam has dropped
     work="i8",
     # What it has counted.
     labels="i8",

@@ -2,6 +2,9 @@
 
 This alone is a heuristic. The search records that it happened and the lowest bound it dropped, so that the
 result is never called proven unless that bound shows that nothing was lost.
+
+A search that is run for its bound can prove no more than that lowest bound. So it *narrows*: it makes that its
+cutoff, which spares it most of the labels of the later stages.
 """
 
 import numpy as np
@@ -38,6 +41,8 @@ def trim(model: Model, space: Space, chains: Chains, alive: int) -> None:
         else:
             state.dropped_bound = min(state.dropped_bound, rows[child].bound)
             rows[child].flight = NONE
+    if state.narrowing and state.dropped_bound < state.cutoff:
+        state.cutoff, state.tie_cutoff = state.dropped_bound, -np.inf
     state.trimmed = True
     state.beam += alive - state.width
     state.work += 20 * alive

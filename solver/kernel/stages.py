@@ -1,7 +1,5 @@
 """The paper's dynamic programme: stage k holds the partial sequences of k flights that no rule dropped."""
 
-import numpy as np
-
 from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model, Record, Space, int64
 from solver.kernel.beam import trim
 from solver.kernel.chains import cell_of, chain_after, chain_from, context_behind
@@ -61,7 +59,6 @@ def plant_root(model: Model, space: Space, chains: Chains) -> None:
             lane = lane_of(model, flight, runway)
             free[lane] = min(free[lane], release_on(model, flight, runway))
     state.labels = state.parents = 1
-    state.dropped_bound = np.inf
 
 
 @inline

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import solver
-from solver import Rules, block, decomposition
+from solver import Rules, block, decomposition, pacing
 from solver.contexts import all_pairs, neighbours_only
 from solver.effort import Effort
 from solver.levels import Level
@@ -78,8 +78,8 @@ def forced(monkeypatch):
     """Make every problem too wide for the plain search, and report after each step."""
     monkeypatch.setattr(block, "PLAIN_WIDTH", 1)
     monkeypatch.setattr("solver.search.TRIAL_WIDTH", 1)
-    monkeypatch.setattr(block, "FIRST_PRICED_WIDTH", 1)
-    monkeypatch.setattr(block, "SEARCH_SHARE", 0)
+    monkeypatch.setattr(pacing, "FIRST_PRICED_WIDTH", 1)
+    monkeypatch.setattr(pacing, "SEARCH_SHARE", 0)
     monkeypatch.setattr(block, "POLISH_FROM", 2000)
     monkeypatch.setattr("solver.levels.FIRST_DISCOUNT", inf)
     monkeypatch.setattr("solver.levels.TRIAL_DISCOUNT", inf)
