@@ -4,6 +4,7 @@ The steps alternate between pricing and a wider search, until the block's bound 
 dear enough the work is divided: the steps only raise the bound, and the sequence is polished beside them.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from math import inf, nextafter
 
@@ -30,7 +31,7 @@ class Block:
         self.is_last = is_last  # Only the last block's makespan counts.
         self.plan = plan  # the best so far, which may break hard limits while no other is known
         self.fitted = plan  # the last plan known to keep clear of the other blocks
-        self.bound = bound
+        self.bound, self.hasty_bound = bound, 0.0
         self.proven = False  # that its plan is the best or, if that breaks hard limits, that every plan does
         self.out_of_memory = False
         self.pace, self.bounding = Pace(), Bounding(model)
@@ -67,8 +68,8 @@ class Block:
         if not (effort.rules.polishing and self.pace.work >= POLISH_FROM and self._cost_is_open()):
             return [self._step]
         self.polishes += 1
-        work, chains = self.pace.work / (1 + self.fruitless), self.bounding.chains
-        self.polisher = Polisher(self.model, self.plan, chains, self.polishes, work, fresh=self.priced)
+        work = max(self.pace.work, 0 if self.priced else self.pace.allowance) / (1 + self.fruitless)
+        self.polisher = Polisher(self.model, self.plan, self.bounding.chains, self.polishes, work)
         return [self._step, self.polisher.run]
 
     def settle(self) -> None:
@@ -134,6 +135,8 @@ class Block:
         cutoff = self.cutoff() if effort.rules.bounds else Cutoff()
         priced, chains = self.bounding.value, self.bounding.chains
         aim = self.pace.aim(priced, self.bound, self.plan.cost) if self.polisher and chains.cells else None
+        if aim is not None and (hurried := self.pace.width_within(effort.seconds_left)) < width:
+            self._search_in_haste(effort, hurried, aim)
         search = Search(self.model, effort, width, cutoff, chains, aim=aim)
         try:
             search.run()
@@ -145,6 +148,12 @@ class Block:
         self.priced = False
         self.pace.after_search(search, priced, self.plan.cost)
         return search.work
+
+    def _search_in_haste(self, effort: Effort, width: int, aim: float) -> None:
+        """A last bound before the time is up. It rests on the clock, so no later choice may rest on it."""
+        uncounted = replace(effort, counts=effort.counts.copy())
+        search = Search(self.model, uncounted, width, self.cutoff(), self.bounding.chains, aim=aim).run()
+        self.hasty_bound = max(self.hasty_bound, min(search.lower_bound(), self.cutoff().cost))
 
     def _raise_bound(self, bound: float) -> None:
         bound, cutoff = max(self.bound, bound), self.cutoff()

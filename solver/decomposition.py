@@ -23,6 +23,7 @@ from solver.threads import Job, in_turn, side_by_side
 # Quiet stretches are left whole up to this size, since a block costs more to set up than they do to solve.
 QUIET_FLIGHTS = 40
 QUIET_RUN = 6
+WORTH_A_NEW_START = 0.8  # A block that is well under way is cut only into parts within this share of it.
 THREADS_FROM = 2_000_000  # Less work than this does not pay for a thread.
 
 
@@ -51,7 +52,7 @@ class Decomposition:
         return self.best
 
     def lower_bound(self) -> float:
-        self.bound = max(self.bound, fsum(block.bound for block in self.blocks))
+        self.bound = max(self.bound, fsum(max(block.bound, block.hasty_bound) for block in self.blocks))
         return self.bound
 
     def solve(self) -> None:
@@ -158,7 +159,8 @@ class Decomposition:
         size = len(block.model.flights)
         places = clear_places(block.model, block.plan) if self.effort.rules.blocks else []
         cuts = choose_cuts([place for place in places if block.start + place not in self.joints], size)
-        if len(cuts) == 2:
+        longest = max(last - first for first, last in pairwise(cuts))
+        if longest == size or (block.polishes and longest > WORTH_A_NEW_START * size):
             return [block]
         parts = []
         for first, last in pairwise(cuts):

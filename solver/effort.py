@@ -44,6 +44,10 @@ class Effort:
         default_factory=dict
     )  # bytes, by holder: each running search, and the blocks' tables
 
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - perf_counter(), 0)
+
     def check(self) -> None:
         now = perf_counter()
         if now >= self.deadline:

@@ -29,12 +29,12 @@ class _Done(Exception):
 class Polisher:
     """It runs beside another job, which may lower its `work`. The result rests on that work alone."""
 
-    def __init__(self, model: Model, plan: Plan, chains: Chains, seed: int, work: float, fresh: bool) -> None:
-        """With `fresh` chains it starts with an ordinary beam, which can find quite another sequence."""
+    def __init__(self, model: Model, plan: Plan, chains: Chains, seed: int, work: float) -> None:
+        """With chains it starts with an ordinary beam, which can find quite another sequence."""
         self.model, self.plan, self.chains, self.work = model, plan, chains, work
         self.random = np.random.default_rng(seed)
         a_label = BEAM_WORK_A_LANE * len(model.separation) * len(model.flights)
-        self.beam = int(BEAM_SHARE * work / a_label) + 1 if fresh else 0
+        self.beam = int(BEAM_SHARE * work / a_label) + 1 if chains.cells else 0
         self.spent = 0
         self.history = [(-1, plan)]  # each plan, with the work done before the search that found it
 

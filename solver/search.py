@@ -3,6 +3,7 @@
 from math import inf
 from operator import add
 from struct import Struct
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -76,14 +77,15 @@ class Search:
         flights, lanes, rules = len(model.flights), len(model.separation), effort.rules
         limits = min(len(model.by_deadline), LIMITS_COUNTED)
         switches = (rules.dominance, rules.complete_orders, rules.conditional_orders, rules.idle_time)
-        cutoff = cutoff or Cutoff()
-        aims_lower = aim is not None and aim < cutoff.cost
+        cutoff, unseen = cutoff or Cutoff(), inf
+        if aim is not None and aim < cutoff.cost:
+            cutoff, unseen = Cutoff(aim), aim
         asked = (
             width,
             TRIAL_WIDTH,
             on_trial * (TRIAL_LABELS_A_FLIGHT * flights + TRIAL_LABELS_A_LIMIT * limits),
-            *(Cutoff(aim) if aims_lower else cutoff),
-            aim if aims_lower else inf,
+            *cutoff,
+            unseen,
             *switches,
             self.narrowing,
         )
@@ -106,12 +108,14 @@ class Search:
         )
 
     def run(self) -> "Search":
+        began = perf_counter()
         try:
             while (need := stages.advance(self.model, self.space, self.chains, SLICE)) != stages.FINISHED:
                 self.effort.check()
                 if need != stages.PAUSED:
                     self._grow(need)
         finally:
+            self.seconds = perf_counter() - began
             self.effort.held.pop(id(self), None)
             self.effort.counts = list(map(add, self.effort.counts, self.state.item()[-len(COUNTERS) :]))
         return self
