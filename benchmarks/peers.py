@@ -8,25 +8,22 @@ from collections import defaultdict
 from itertools import combinations, product
 from math import gcd, inf
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 import solver
+from benchmarks.timing import Answer
 from solver import Problem
 
 # The cliques of a time-indexed model grow with the square of this. On a grid of seconds they do not fit.
 MOST_CELLS_APART = 30
 
 
-class Answer(NamedTuple):
-    status: str  # optimal, infeasible, or stopped
-    cost: float | None
-    seconds: float
-
-
 def is_linear(problem: Problem) -> bool:
-    return all(flight.alpha == 1 and flight.slot is None for flight in problem.flights)
+    """Whether it also keeps to the fields that the peers' models have."""
+    plain = all(one.alpha == 1 and not (one.slot or one.steps or one.taxi) for one in problem.flights)
+    return plain and not problem.spacings and all(len(closure) == 2 for closure in problem.closures)
 
 
 class Grid:
@@ -36,9 +33,11 @@ class Grid:
         flights, gaps = problem.flights, [gap for row in problem.separation for gap in row]
         self.origin = min(flight.release for flight in flights)
         moments = [flight.release for flight in flights] + [end for _, end in problem.closures]
-        self.step = gcd(*gaps, *(time - self.origin for time in moments))
+        between = [gap for rule in problem.between for row in rule.separation for gap in row]
+        self.step = gcd(*gaps, *between, *(time - self.origin for time in moments))
         self.gaps = [[gap // self.step for gap in row] for row in problem.separation]
-        self.least = min(gaps) // self.step
+        self.least, self.most = min(gaps) // self.step, max(gaps + between) // self.step
+        self.between = problem.between
         in_order = solver.schedule(problem)
         horizon = in_order[-1].time + 2 * max(gaps)
         wait = 4 * max(step.delay for step in in_order) + 4 * max(gaps)
@@ -51,6 +50,13 @@ class Grid:
             )
             self.cells.append([(time - self.origin) // self.step for time in is_open])
 
+    def gap(self, first: int, second: int, leader: int, follower: int) -> int:
+        """In cells, between two classes on two runways."""
+        if first == second:
+            return self.gaps[leader][follower]
+        rules = [rule for rule in self.between if (rule.leader, rule.follower) == (first, second)]
+        return max((rule.separation[leader][follower] for rule in rules), default=0) // self.step
+
     def time(self, cell: int) -> int:
         return self.origin + cell * self.step
 
@@ -60,7 +66,7 @@ def time_indexed_mip(problem: Problem, time_limit: float) -> Answer | None:
     import highspy
 
     grid, flights = Grid(problem), problem.flights
-    if max(map(max, grid.gaps)) > MOST_CELLS_APART:
+    if grid.most > MOST_CELLS_APART or problem.runway_count > 1:
         return None
     costs: list[float] = []
     rows: list[tuple[float, float, dict[int, int]]] = []
@@ -113,30 +119,42 @@ def time_indexed_mip(problem: Problem, time_limit: float) -> Answer | None:
 
 
 def cp_sat(problem: Problem, time_limit: float) -> Answer:
-    """A time a flight, no overlap at the least separation, and an order for each pair that needs more."""
+    """A time and a runway a flight, no overlap at the least separation, and orders for wider pairs."""
     from ortools.sat.python import cp_model
 
-    grid, flights = Grid(problem), problem.flights
+    grid, flights, runways = Grid(problem), problem.flights, range(problem.runway_count)
     if not all(grid.cells):
         return Answer("infeasible", None, 0)
     model: Any = cp_model.CpModel()
     cells = [model.new_int_var_from_domain(cp_model.Domain.from_values(own), "") for own in grid.cells]
-    model.add_no_overlap([model.new_fixed_size_interval_var(cell, grid.least, "") for cell in cells])
+    on = [{one: model.new_bool_var("") for one in runways if flight.may_use(one)} for flight in flights]
+    for own in on:
+        model.add_exactly_one(own.values())
+    for runway in runways:
+        model.add_no_overlap(
+            model.new_optional_fixed_size_interval_var(cell, grid.least, own[runway], "")
+            for cell, own in zip(cells, on, strict=True)
+            if runway in own
+        )
+
+    def keep_behind(one: int, two: int, *given: Any) -> None:
+        model.add(cells[two] >= cells[one]).only_enforce_if(given)
+        for (first, here), (second, there) in product(on[one].items(), on[two].items()):
+            if gap := grid.gap(first, second, flights[one].cls, flights[two].cls):
+                model.add(cells[two] >= cells[one] + gap).only_enforce_if(*given, here, there)
+
     for one, two in combinations(sorted(range(len(flights)), key=lambda at: flights[at].release), 2):
         first, second = flights[one], flights[two]
-        ahead, behind = grid.gaps[first.cls][second.cls], grid.gaps[second.cls][first.cls]
-        if grid.cells[one][-1] + ahead <= grid.cells[two][0]:
+        if grid.cells[one][-1] + grid.most <= grid.cells[two][0]:
             continue
-        if (
-            first.cls == second.cls
-            and first.weight >= second.weight
-            and grid.cells[one][-1] <= grid.cells[two][-1]
-        ):
-            model.add(cells[two] >= cells[one] + ahead)
-        elif max(ahead, behind) > grid.least:
+        alike = (first.cls, first.runways) == (second.cls, second.runways)
+        wide = max(grid.gaps[first.cls][second.cls], grid.gaps[second.cls][first.cls]) > grid.least
+        if alike and first.weight >= second.weight and grid.cells[one][-1] <= grid.cells[two][-1]:
+            keep_behind(one, two)
+        elif wide or problem.between:
             in_order = model.new_bool_var("")
-            model.add(cells[two] >= cells[one] + ahead).only_enforce_if(in_order)
-            model.add(cells[one] >= cells[two] + behind).only_enforce_if(~in_order)
+            keep_behind(one, two, in_order)
+            keep_behind(two, one, ~in_order)
     model.minimize(
         sum(round(10_000 * flight.weight) * cell for flight, cell in zip(flights, cells, strict=True))
     )

@@ -1,45 +1,42 @@
-"""`make bench`: the solver against its peers, rules, time limit and size (docs/benchmarks.md)."""
+"""`make bench`: the solver against its release, peers, rules, time limit and size (docs/benchmarks.md)."""
 
 import argparse
 import json
 import multiprocessing
 import os
 import random
+import sys
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from functools import partial
 from math import isclose
 from pathlib import Path
-from statistics import median
+from subprocess import PIPE, Popen, run
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
 import solver
-from benchmarks.peers import PEERS, Answer, is_linear
+from benchmarks import release, timing
+from benchmarks.peers import PEERS, is_linear
 from benchmarks.processes import ROOT, peak_megabytes
 from benchmarks.tables import duration, show, times
-from solver import Problem, Result, Rules
+from benchmarks.timing import Answer, timed
+from runwayseq_site import solve_command
+from solver import Problem, Rules
 
 ALL_RULES, PAPER = Rules(), Rules(beam=False, blocks=False, bounds=False)
-TIMED_SECONDS = 0.3
+OWN_LIMIT, RELEASE_LIMIT = 10, 30
+HALF_PAST_SIX = 23_400
 PAPERS_MILAN_SECONDS = 0.064
-GROUPS = ("milan-a", "milan-c", "ddo", "orly", "day", "closure")
+GROUPS = ("milan-a", "milan-c", "ddo", "orly", "day", "closure", "hub", "heathrow", "lieder", "ddo-runways")
 Load = Callable[[str], list[Problem]]
 
 
 def own_process() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-
-
-def timed(problem: Problem, time_limit: float, rules: Rules = ALL_RULES) -> Answer:
-    """The median of as many solves as begin within `TIMED_SECONDS`."""
-    until = perf_counter() + TIMED_SECONDS
-    first = solver.solve(problem, time_limit=time_limit, rules=rules)
-    seconds = [first.solve_seconds]
-    while perf_counter() < until:
-        seconds.append(solver.solve(problem, time_limit=time_limit, rules=rules).solve_seconds)
-    return Answer("stopped" if first.stopped_by else first.status, first.cost, median(seconds))
 
 
 def agree(name: str, ours: Answer, theirs: Answer) -> None:
@@ -50,16 +47,16 @@ def agree(name: str, ours: Answer, theirs: Answer) -> None:
         raise SystemExit(f"The answers to {name} disagree: {ours} and {theirs}")
 
 
-def against(problems: list[Problem], peer: Callable[[Problem], Answer | None], time_limit: float) -> str:
+def against(problems: list[Problem], peer: Callable[[Problem], Answer | None]) -> str:
     """Each problem is timed on both sides in turn, since a shared machine's speed drifts."""
     pairs = []
     for problem in problems:
         if theirs := peer(problem):
-            ours = timed(problem, time_limit)
+            ours = timed(problem, OWN_LIMIT)
             agree(problem.name, ours, theirs)
             pairs.append((ours, theirs))
     if not pairs:
-        return "grid too fine"
+        return ""
     stopped = sum(theirs.status == "stopped" for _, theirs in pairs)
     total, bound = sum(theirs.seconds for _, theirs in pairs), ">" * bool(stopped)
     least = min(theirs.seconds / ours.seconds for ours, theirs in pairs)
@@ -70,6 +67,37 @@ def against(problems: list[Problem], peer: Callable[[Problem], Answer | None], t
     )
 
 
+@contextmanager
+def released() -> Iterator[Callable[[Problem, float], Answer]]:
+    """The release's solver, in a process of its own."""
+    command, path = [sys.executable, timing.__file__], {"PYTHONPATH": str(release.source())}
+    with Popen(command, stdin=PIPE, stdout=PIPE, text=True, env=os.environ | path) as process:
+
+        def ask(problem: Problem, time_limit: float) -> Answer:
+            assert process.stdin
+            assert process.stdout
+            print(json.dumps([solver.problem_to_dict(problem), time_limit]), file=process.stdin, flush=True)
+            return Answer(*json.loads(process.stdout.readline()))
+
+        yield ask
+
+
+def speed(load: Load, options: argparse.Namespace) -> None:
+    def row(group: str) -> list[str]:
+        problems = load(group)
+        ours = [timed(problem, OWN_LIMIT) for problem in problems]
+        proven, seconds = sum(answer.status != "stopped" for answer in ours), [one.seconds for one in ours]
+        own = f"{duration(sum(seconds))} (slowest {duration(max(seconds))})"
+        if group == "milan-a":
+            own += f", {times(PAPERS_MILAN_SECONDS / sum(seconds))} faster than the paper's 64 ms"
+        before = against([one for one in problems if not one.runways], lambda one: ask(one, RELEASE_LIMIT))
+        return [f"`{group}`", f"{proven} of {len(problems)}", own, before]
+
+    with released() as ask:
+        header = ["Group", "Proven", "RunwaySeq", f"Against {release.COMMIT}"]
+        show(f"Speed. The release has {RELEASE_LIMIT} s a problem", header, map(row, options.groups))
+
+
 def peers(load: Load, options: argparse.Namespace) -> None:
     pools, limit = {name: own_process() for name in PEERS}, options.time_limit
 
@@ -78,64 +106,71 @@ def peers(load: Load, options: argparse.Namespace) -> None:
 
     contenders: list[Callable[[Problem], Answer | None]] = [partial(timed, time_limit=limit, rules=PAPER)]
     contenders += [partial(ask, name) for name in PEERS]
-
-    def row(group: str) -> list[str]:
-        problems = load(group)
-        ours = [timed(problem, limit) for problem in problems]
-        proven, seconds = sum(answer.status != "stopped" for answer in ours), [one.seconds for one in ours]
-        own = f"{duration(sum(seconds))} (slowest {duration(max(seconds))})"
-        if group == "milan-a":
-            own += f", {times(PAPERS_MILAN_SECONDS / sum(seconds))} faster than the paper's 64 ms"
-        versus = [against(problems, peer, limit) for peer in contenders]
-        return [f"`{group}`", f"{proven} of {len(problems)}", own, *versus]
-
-    header = ["Group", "Proven", "RunwaySeq", "The paper's rules", *PEERS]
-    show(f"Against its peers, {options.time_limit:g} s a problem", header, map(row, options.groups))
+    rows = ([f"`{group}`", *(against(load(group), peer) for peer in contenders)] for group in options.groups)
+    show(f"Against its peers, which have {limit:g} s a problem", ["Group", "The paper's rules", *PEERS], rows)
 
 
 def rules(load: Load, options: argparse.Namespace) -> None:
     names = [field.name for field in fields(Rules)]
-    sets = [
-        (load("milan-a"), PAPER),
-        (load("day"), ALL_RULES),
-        (load("milan-c"), ALL_RULES),
-        (load("closure"), ALL_RULES),
-    ]
+    sets = [(load("milan-a"), PAPER), *((load(group), ALL_RULES) for group in ("day", "heathrow"))]
+    sets.append((load("lieder")[::3], ALL_RULES))
 
     def cell(name: str, problems: list[Problem], whole: Rules) -> str:
-        if not getattr(whole, name):
+        if not getattr(whole, name) or (name == "symmetry" and not problems[0].runways):
             return ""
         without = replace(whole, **{name: False})
-        pairs = [(timed(problem, 1, whole), timed(problem, 1, without)) for problem in problems]
+        pairs = [(timed(problem, 1, rules=whole), timed(problem, 1, rules=without)) for problem in problems]
         ratio = times(sum(off.seconds for _, off in pairs) / sum(on.seconds for on, _ in pairs))
         stopped = sum(off.status == "stopped" for _, off in pairs)
         return f">{ratio}; {stopped} unfinished" if stopped else ratio
 
     rows = ([name.replace("_", " "), *(cell(name, *pair) for pair in sets)] for name in names)
-    header = ["Without", "`milan-a`, the paper's rules", "`day`", "`milan-c`", "`closure`"]
+    header = ["Without", "`milan-a`, the paper's rules", "`day`", "`heathrow`", "A third of `lieder`"]
     show("Time taken with one rule off, 1 s a problem", header, rows)
 
 
-def proof(result: Result) -> str:
-    return "proven" if result.status == "optimal" else f"gap {result.gap or 0:.2%}"
+def outcome(answer: Answer) -> str:
+    proof = f"gap {answer.gap or 0:.2%}" if answer.status == "stopped" else "proven"
+    return f"{answer.cost:.2f}, {proof}, {duration(answer.seconds)}"
 
 
 def anytime(load: Load, options: argparse.Namespace) -> None:
-    expected = json.loads((options.problems / "expected.json").read_text())
-
     def row(problem: Problem) -> list[str]:
-        quick, full = (solver.solve(problem, time_limit=limit) for limit in (0.5, 10))
-        cells = [
-            f"{result.cost:.2f}, {proof(result)}, {duration(result.solve_seconds)}"
-            for result in (quick, full)
-        ]
-        return [f"`{problem.name}`", f"{expected[problem.name]['best']:.2f}", *cells]
+        before = "" if problem.runways else outcome(ask(problem, 10))
+        return [f"`{problem.name}`", *(outcome(timed(problem, limit)) for limit in (0.5, 10)), before]
 
-    show(
-        "An overloaded hub",
-        ["Problem", "Best known before", "Limit 0.5 s", "Limit 10 s"],
-        map(row, load("hub")),
-    )
+    with released() as ask:
+        header = ["Problem", "Limit 0.5 s", "Limit 10 s", f"{release.COMMIT}, 10 s"]
+        show("The hardest problems", header, map(row, load("heathrow-speeds") + load("airport")))
+
+
+def even(load: Load, options: argparse.Namespace) -> None:
+    path, flags = ROOT / "sequencing/demo/newark-morning.csv", argparse.ArgumentParser()
+    solve_command.add_file_flags(flags)
+    morning, _ = solve_command.load(path, flags.parse_args([]))
+
+    def row(minutes: int) -> list[str]:
+        problem = replace(morning, closures=((HALF_PAST_SIX, HALF_PAST_SIX + 60 * minutes),))
+        cells = [f"{minutes} minutes", outcome(ask(problem, 10))]
+        for shared in (False, True):
+            worst = max(step.delay for step in solver.solve(problem, even=shared).sequence)
+            cells.append(f"{outcome(timed(problem, 10, even=shared))}; longest wait {worst / 60:.0f} min")
+        return cells
+
+    with released() as ask:
+        header = ["Shut from 06:30 for", release.COMMIT, "RunwaySeq", "With `--even`"]
+        show("Newark's morning with equal weights", header, map(row, (30, 45, 60, 75)))
+
+
+def compiling(load: Load, options: argparse.Namespace) -> None:
+    with TemporaryDirectory() as folder:
+
+        def start() -> str:
+            began, command = perf_counter(), [sys.executable, "-c", "import solver; solver.prepare()"]
+            run(command, cwd=ROOT, env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True)
+            return duration(perf_counter() - began)
+
+        show("Starting", ["The first time", "Later"], [[start(), start()]])
 
 
 def repeated(day: Problem, days: int) -> Problem:
@@ -161,9 +196,7 @@ def peak_bytes(problem: Problem) -> int:
 
 def all_at_once(problem: Problem) -> list[str]:
     solver.prepare()
-    began = perf_counter()
-    result = solver.solve(problem)
-    return [proof(result), duration(perf_counter() - began), f"{peak_megabytes(os.getpid()):.0f} MB"]
+    return [outcome(timed(problem, 10)), f"{peak_megabytes(os.getpid()):.0f} MB"]
 
 
 def scale(load: Load, options: argparse.Namespace) -> None:
@@ -190,19 +223,19 @@ def scale(load: Load, options: argparse.Namespace) -> None:
 
     show(
         "2,000 flights ready at once, limit 10 s",
-        ["Drawn from", "Result", "Time", "Whole process"],
+        ["Drawn from", "Result", "Whole process"],
         map(queue, days[:2]),
     )
 
 
-PARTS = {part.__name__: part for part in (peers, rules, anytime, scale)}
+PARTS = {part.__name__: part for part in (speed, peers, anytime, even, rules, scale, compiling)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--groups", nargs="+", default=GROUPS, help="for the part `peers`")
-    parser.add_argument("--time-limit", type=float, default=10, help="for the part `peers`")
+    parser.add_argument("--groups", nargs="+", default=GROUPS, help="for the parts `speed` and `peers`")
+    parser.add_argument("--time-limit", type=float, default=2, help="for each peer")
     parser.add_argument("--problems", type=Path, default=ROOT.parent / "shared/data/problems")
     options = parser.parse_args()
     if not options.problems.is_dir():

@@ -1,13 +1,15 @@
-"""Using a second core. Jobs share nothing that they change, so it does not matter which thread runs which."""
+"""Using a second core. Jobs share nothing that they change, so it does not matter which thread runs which.
+
+The second thread lives only as long as its jobs, so solves share nothing, and a fork leaves nothing behind.
+"""
 
 import os
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
 from operator import add
-from threading import Event
+from threading import Event, Thread
 
 from solver.effort import POLL_SECONDS, Effort
 
@@ -27,25 +29,34 @@ def side_by_side(jobs: list[Job], effort: Effort) -> None:
     """Run the jobs, first ones first. The caller's callbacks are only ever called on the caller's thread."""
     if len(jobs) == 1 or cores() == 1:
         return in_turn(jobs, effort)
-    waiting, given_up = deque(jobs), Event()
+    waiting, given_up, failures = deque(jobs), Event(), []
+    shared = replace(effort, cancelled=given_up.is_set, on_poll=None, counts=[0] * len(effort.counts))
 
     def work(own: Effort) -> None:
-        for job in iter(lambda: _next(waiting), None):
+        while job := _next(waiting):
             job(own)
 
-    helper = replace(effort, cancelled=given_up.is_set, on_poll=None, counts=[0] * len(effort.counts))
+    def assist() -> None:
+        try:
+            work(shared)
+        except Exception as failure:
+            failures.append(failure)
+
+    thread = Thread(target=assist, name="solver")
+    with suppress(RuntimeError):  # If no thread is to be had, this one does it all.
+        thread.start()
     try:
-        with ThreadPoolExecutor(1, "solver") as pool:
-            future = pool.submit(work, helper)
-            try:
-                work(effort)
-                while wait([future], POLL_SECONDS).not_done:
-                    effort.check()
-            finally:
-                given_up.set()
-        future.result()
+        work(effort)
+        while thread.is_alive():
+            effort.check()
+            thread.join(POLL_SECONDS)
     finally:
-        effort.counts = list(map(add, effort.counts, helper.counts))
+        given_up.set()
+        if thread.is_alive():
+            thread.join()
+        effort.counts = list(map(add, effort.counts, shared.counts))
+    if failures:
+        raise failures[0]
 
 
 def _next(waiting: deque[Job]) -> Job | None:

@@ -10,7 +10,8 @@ import numpy as np
 
 Array = np.ndarray
 Record = Any  # One element of a structured array.
-int64: Any = np.int64  # Widens a number in a kernel, where it is a plain integer whatever NumPy's stubs say.
+# Widens a number in a kernel. Around a constant, it keeps Numba from compiling a callee again for that value.
+int64: Any = np.int64
 
 NEVER = 2**30
 NONE = -1

@@ -3,13 +3,13 @@
 This alone is a heuristic. The search records that it happened and the lowest bound it dropped, so that the
 result is never called proven unless that bound shows that nothing was lost.
 
-A search that is run for its bound can prove no more than that lowest bound. So it *narrows*: it makes that its
-cutoff, which spares it most of the labels of the later stages.
+A search that is run for its bound can prove no more than that lowest bound. So it *narrows*: it makes that
+its cutoff, which spares it most of the labels of the later stages.
 """
 
 import numpy as np
 
-from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model, Record, Space
+from solver.kernel.arrays import NEVER, NONE, Array, Chains, Model, Record, Space, int64
 from solver.kernel.costs import cost_at, slope_at
 from solver.kernel.jit import inline
 from solver.kernel.sets import bit, holds
@@ -24,7 +24,7 @@ def trim(model: Model, space: Space, chains: Chains, alive: int) -> None:
             ranks[child] = rows[child].bound
     else:
         estimate_ranks(model, space, ranks)
-    count = 0
+    count = int64(0)
     for child in range(state.children):
         if rows[child].flight != NONE:
             copy[count] = ranks[child]
@@ -113,7 +113,7 @@ def cost_if_kept(model: Model, flight: Record, later: int, rate: float) -> float
 @inline
 def select(values: Array, count: int, place: int) -> float:
     """The value that would stand at `place` if the first `count` were sorted (Hoare's selection)."""
-    low, high = np.int64(0), count - 1
+    low, high = int64(0), count - 1
     while low < high:
         pivot, left, right = values[(low + high) >> 1], low, high
         while left <= right:

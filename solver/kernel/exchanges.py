@@ -13,6 +13,7 @@ REACH = 24
 PASSES = 6
 ORDER, RUNWAYS, TIMES = range(3)
 SORT, EXCHANGE, FORWARD, BACK = range(4)
+STEADIER, EVENER = range(2)
 
 
 @entry
@@ -23,10 +24,10 @@ def restore_order(model: Model, rank: Array, wanted: Array, turns: Array, trial:
     for last in range(len(order)):
         highest = max(highest, rank[order[last]])
         if highest == last:  # The same flights as in the reference, so try it for all of them.
-            rearrange(rank, turns, trial, first, last, SORT)
+            rearrange(rank, turns, trial, first, last, int64(SORT))
             for place in range(first, last + 1):
                 trial[RUNWAYS, place] = wanted[trial[ORDER, place]]
-            adopt(model, turns, trial, first, last, False)
+            adopt(model, turns, trial, first, last, int64(STEADIER))
             first = last + 1
     for _ in range(PASSES):
         changed = False
@@ -37,7 +38,7 @@ def restore_order(model: Model, rank: Array, wanted: Array, turns: Array, trial:
                     for way in (SORT, EXCHANGE):
                         if way == SORT or rank[order[last]] < rank[order[first]]:
                             rearrange(rank, turns, trial, first, last, way)
-                            changed |= adopt(model, turns, trial, first, last, False)
+                            changed |= adopt(model, turns, trial, first, last, int64(STEADIER))
                 highest = max(highest, rank[order[last]])
             if turns[RUNWAYS, first] != wanted[order[first]]:
                 changed |= restore_runway(model, wanted, turns, trial, first)
@@ -55,7 +56,11 @@ def restore_runway(model: Model, wanted: Array, turns: Array, trial: Array, firs
         trial[RUNWAYS, last] = one if runway == other else other if runway == one else runway
         gain += int64(trial[RUNWAYS, last] == wanted[flight]) - int64(runway == wanted[flight])
         lull = last + 1 == turns.shape[1] or turns[TIMES, last + 1] >= turns[TIMES, last] + model.max_hold
-        if gain > 0 and (lull or last < first + REACH) and adopt(model, turns, trial, first, last, False):
+        if (
+            gain > 0
+            and (lull or last < first + REACH)
+            and adopt(model, turns, trial, first, last, int64(STEADIER))
+        ):
             return True
         if lull or gain < -REACH:
             break
@@ -73,7 +78,7 @@ def share_evenly(model: Model, rank: Array, turns: Array, trial: Array) -> None:
                 if rank[order[last]] < rank[order[first]]:
                     for way in (EXCHANGE, FORWARD, BACK, SORT):
                         rearrange(rank, turns, trial, first, last, way)
-                        changed |= adopt(model, turns, trial, first, last, True)
+                        changed |= adopt(model, turns, trial, first, last, int64(EVENER))
         if not changed:
             return
 
@@ -96,7 +101,7 @@ def rearrange(rank: Array, turns: Array, trial: Array, first: int, last: int, wa
 
 
 @shared
-def adopt(model: Model, turns: Array, trial: Array, first: int, last: int, if_evener: bool) -> bool:
+def adopt(model: Model, turns: Array, trial: Array, first: int, last: int, purpose: int) -> bool:
     """Take the trial stretch if it is feasible, no dearer, and holds back no flight behind it."""
     flights, before, after, squares, differs = model.flights, 0.0, 0.0, 0.0, False
     for place in range(first, turns.shape[1]):
@@ -120,7 +125,7 @@ def adopt(model: Model, turns: Array, trial: Array, first: int, last: int, if_ev
             before += cost_at(model, was, turns[TIMES, place])
             after += cost_at(model, flight, time)
             squares += float(time - flight.ready) ** 2 - float(turns[TIMES, place] - was.ready) ** 2
-    if not differs or after > before * (1.0 + 1e-13) or (if_evener and squares >= 0.0):
+    if not differs or after > before * (1.0 + 1e-13) or (purpose == EVENER and squares >= 0.0):
         return False
     if trial[TIMES, last] > turns[TIMES, turns.shape[1] - 1]:
         return False

@@ -5,7 +5,7 @@ of one that starts earlier or is still on the list. So the rules cannot discard 
 tie, and a best completion of every label stays reachable.
 """
 
-from solver.kernel.arrays import NEVER, NONE, Array, Model, Space
+from solver.kernel.arrays import NEVER, NONE, Array, Model, Space, int64
 from solver.kernel.deadlines import read_deadlines
 from solver.kernel.idle_time import idle_horizon
 from solver.kernel.jit import inline
@@ -28,7 +28,7 @@ def list_moves(model: Model, space: Space, taken: Array, free: Array) -> int:
     state.idle_from = soonest + model.min_gap if state.use_idle_time else NEVER
     for cls in range(model.classes):
         space.waiting[cls].first = NONE
-    count, at = 0, state.first_open - 1
+    count, at = int64(0), state.first_open - 1
     while at + 1 < len(model.flights) and model.flights[at + 1].release < horizon:
         at += 1
         if holds(taken, at):

@@ -30,7 +30,7 @@ def advance(model: Model, space: Space, chains: Chains, work: int) -> int:
             if not expand(model, space, chains, state.cursor):
                 return NEEDS_CHILDREN
             state.cursor += 1
-        alive = 0
+        alive = int64(0)
         for child in range(state.children):
             alive += space.children.rows[child].flight != NONE
         on_trial = not state.trimmed and state.labels < state.trial_labels and alive <= state.trial_width

@@ -15,7 +15,7 @@ def time_order(model: Model, order: Array, runways: Array, times: Array, free: A
     """
     cost, feasible = 0.0, True
     for place in range(len(order)):
-        flight, time, given = model.flights[order[place]], NEVER, runways[place]
+        flight, time, given = model.flights[order[place]], int64(NEVER), runways[place]
         for runway in range(model.runways):
             soonest = max(release_on(model, flight, runway), free[lane_of(model, flight, runway)])
             soonest = open_from(model, runway, soonest)

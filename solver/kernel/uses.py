@@ -44,7 +44,7 @@ def count_uses(model: Model, chains: Chains, grid: Grid, flow: Flow, softness: f
     for runway in range(model.runways):
         for cls in range(model.classes):
             flow.choices[cls] = row_of(model, chains, 0, runway, cls)
-        total += pass_on(model, chains, flow, 0, 1.0, softness)
+        total += pass_on(model, chains, flow, int64(0), 1.0, softness)
     for cell in range(chains.cells if softness else 0):
         for runway in range(model.runways):
             for context in range(len(grid.classes)):
@@ -144,7 +144,7 @@ def credit_flights(
     model: Model, chains: Chains, grid: Grid, flow: Flow, cell: int, runway: int, cls: int, softness: float
 ) -> None:
     """Share what a class has earned in a cell among its flights."""
-    count, at = 0, flow.first_of_class[cls]
+    count, at = int64(0), flow.first_of_class[cls]
     near = min(gain_of(model, grid, cell, runway, cls) + 3 * GAIN_SOFTNESS * softness, softness)
     end = chains.origin + (cell + 1) * chains.step
     while at != NONE and model.flights[at].release < end:

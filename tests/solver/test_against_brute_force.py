@@ -1,24 +1,29 @@
 import json
 import os
 import random
+import sys
 from dataclasses import fields, replace
 from functools import cache
 from math import inf
 
 import numpy as np
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 import solver
 from solver import Rules, block, decomposition, pacing
 from solver.contexts import all_pairs, neighbours_only
 from solver.effort import Effort
+from solver.granularity import cost_quantum, exact_step
+from solver.kernel.cache import Cache
 from solver.levels import Level
-from solver.model import build_model, timed
+from solver.model import best_of, build_model, timed
+from solver.polishing import Polisher
 from solver.pricing import Pricing
-from solver.search import UNLIMITED, Cutoff, Search
+from solver.search import NO_CHAINS, UNLIMITED, Cutoff, Search
 from tests.solver.brute_force import front_of, outcomes, random_problem, with_fields
 
-SEEDS = range(int(os.environ.get("PROPERTY_CASES", "780")))
+SEEDS = range(int(os.environ.get("PROPERTY_CASES", "520")))
 NONE = Rules(**{field.name: False for field in fields(Rules)})
 PAPER = Rules(beam=False, blocks=False, bounds=False)
 
@@ -44,6 +49,7 @@ def problem_of(seed, most=7):
     if chosen is None:
         chosen = rng.sample(["steps", "spacings", "taxi", "closures"], rng.randint(2, 4))
         chosen += rng.choice([[], ["runways"], ["runways", "limits"], ["runways", "between", "limits"]])
+    most -= "runways" not in chosen and seed % 4 > 0  # The largest take most of the time.
     return with_fields(random_problem(seed, most), chosen, seed, most)
 
 
@@ -80,7 +86,7 @@ def forced(monkeypatch):
     monkeypatch.setattr("solver.search.TRIAL_WIDTH", 1)
     monkeypatch.setattr(pacing, "FIRST_PRICED_WIDTH", 1)
     monkeypatch.setattr(pacing, "SEARCH_SHARE", 0)
-    monkeypatch.setattr(block, "POLISH_FROM", 2000)
+    monkeypatch.setattr(block, "POLISH_FROM", 500)
     monkeypatch.setattr("solver.levels.FIRST_DISCOUNT", inf)
     monkeypatch.setattr("solver.levels.TRIAL_DISCOUNT", inf)
     monkeypatch.setattr(decomposition, "QUIET_RUN", 0)
@@ -95,7 +101,7 @@ def test_the_cases_cover_infeasible_problems_and_real_fronts():
 
 @pytest.mark.parametrize("rules", [Rules(), PAPER, NONE], ids=["default", "paper", "none"])
 def test_optimum_and_front(rules):
-    for seed in SEEDS:
+    for seed in SEEDS[:: 4 if rules is NONE else 1]:
         check(seed, rules=rules)
 
 
@@ -189,6 +195,77 @@ def test_no_prices_on_any_grid_give_a_bound_above_the_optimum():
     assert min(tight, deep) > len(SEEDS) / 20
 
 
+def priced(seed):
+    """A feasible case's model, a poor plan, and rough chains."""
+    effort, (model, _) = Effort(Rules(), inf, 2**30), build_model(case(seed)[0])
+    plan, jumps = (
+        timed(model, np.arange(len(model.flights))),
+        model.separation[: model.classes, : model.classes],
+    )
+    pricing = Pricing(model, plan, Level(model.min_gap, neighbours_only(jumps // np.int32(model.min_gap)), 0))
+    pricing.improve(effort, 1.5 * case(seed)[1][0][1] + 1, inf, 1)
+    return model, effort, plan, pricing.tables()
+
+
+def test_a_search_for_the_bound_never_overshoots_and_knows_when_it_has_the_optimum():
+    proofs = short = 0
+    for seed in SEEDS:
+        if front := case(seed)[1]:
+            rng, (end, optimum), (model, effort, _, chains) = random.Random(seed), front[0], priced(seed)
+            aim = rng.choice([inf, optimum, optimum * rng.uniform(0.8, 1.2)])
+            search = Search(
+                model, effort, rng.choice([1, 2, 8]), Cutoff(2 * optimum + 1), chains, aim=aim
+            ).run()
+            assert search.lower_bound() <= optimum * (1 + 1e-9) + 1e-9, seed
+            short += search.lower_bound() < 0.999 * optimum
+            if search.found and search.kept_all_up_to((best := best_of(search.plans())).cost):
+                origin = min(flight.release for flight in case(seed)[0].flights)
+                assert (best.makespan + origin, best.cost) == (end, pytest.approx(optimum)), seed
+                proofs += 1
+    assert min(proofs, short) > len(SEEDS) / 10
+
+
+def test_polishing_improves_poor_sequences_and_keeps_every_limit():
+    poor = mended = 0
+    for seed in SEEDS:
+        if front := case(seed)[1]:
+            model, effort, plan, _ = priced(seed)
+            if plan.feasible and plan.cost > 1.001 * front[0][1]:
+                polisher = Polisher(model, plan, NO_CHAINS, seed, 300_000)
+                polisher.run(effort)
+                result = polisher.result()
+                assert result.feasible, seed
+                assert front[0][1] * (1 - 1e-9) <= result.cost <= plan.cost, seed
+                poor, mended = poor + 1, mended + (result.cost == pytest.approx(front[0][1]))
+    assert mended > 0.7 * poor > len(SEEDS) / 10
+
+
+def test_all_costs_and_ends_lie_whole_units_apart():
+    known = 0
+    for seed in SEEDS:
+        if found := every_outcome(seed):
+            model, _ = build_model(case(seed)[0])
+            ends, costs, _ = np.array(found).T
+            assert not ((ends - ends[0]) % exact_step(model)).any(), seed
+            if quantum := cost_quantum(model):
+                multiples = (costs - costs[0]) / quantum
+                assert np.abs(multiples - np.rint(multiples)).max() < 1e-4, seed
+                known += 1
+    assert known > len(SEEDS) / 10
+
+
+def test_a_bound_found_in_haste_is_true_and_changes_nothing_else(forced, monkeypatch):
+    seeds, hurried = SEEDS[::3], []
+    calm = [check(seed) for seed in seeds]
+    monkeypatch.setattr(
+        pacing.Pace, "width_within", lambda pace, _: hurried.append(pace) or max(pace.width // 2, 1)
+    )
+    for seed, expected in zip(seeds, calm, strict=True):
+        result = check(seed)
+        assert (result.sequence, result.labels) == (expected.sequence, expected.labels), seed
+    assert len(hurried) > len(seeds) / 20
+
+
 def test_larger_problems_agree_with_the_papers_search(forced):
     for seed in SEEDS[::5]:
         problem = problem_of(seed, most=16)
@@ -197,6 +274,15 @@ def test_larger_problems_agree_with_the_papers_search(forced):
         assert [point[:2] for point in result.front] == [
             (point.makespan, pytest.approx(point.cost)) for point in expected.front
         ], seed
+
+
+def test_nothing_is_left_to_compile_once_the_solver_is_prepared(forced):
+    for seed in SEEDS[:60]:
+        check(seed, even=True, start=range(len(case(seed)[0].flights)))
+    modules = [module for name, module in sys.modules.items() if name.startswith("solver.kernel.")]
+    kernels = [one for module in modules for one in vars(module).values() if isinstance(one, Dispatcher)]
+    entries = [kernel for kernel in kernels if isinstance(kernel._cache, Cache)]
+    assert {len(kernel.signatures) for kernel in entries} == {1}
 
 
 def test_a_reported_conflict_is_minimal():

@@ -1,9 +1,14 @@
 """The compiled kernels' cache never stops the solver, and never serves stale or damaged code."""
 
 import os
+import shutil
+import subprocess
+import sys
 
 import pytest
 
+import solver
+from solver.compiling import NOTICE
 from solver.kernel import jit
 from solver.kernel.cache import cache_folder
 
@@ -62,6 +67,21 @@ def test_something_else_in_the_place_of_its_folder_or_its_file(folder):
     path.mkdir()
     assert not was_loaded()
     assert os.listdir(folder) == [path.name]
+
+
+@pytest.mark.slow
+def test_the_real_solver_starts_with_a_half_written_kernel_and_one_that_cannot_be_replaced(tmp_path):
+    solver.prepare()
+    copy = shutil.copytree(jit.CACHE_FOLDER, tmp_path / jit.CACHE_FOLDER.name)
+    for path in copy.glob("survey-*.bin"):
+        path.write_bytes(DAMAGE["half"](path.read_bytes()))
+    for path in list(copy.glob("start_clock-*.bin")):
+        path.unlink()
+        path.mkdir()
+    code = "from solver import *; print(solve(Problem([[60]], [Flight(0, 0)] * 2)).cost)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("1.0\n", f"{NOTICE}\n")
 
 
 def test_an_edit_to_any_kernel_file_leaves_the_cache_behind(tmp_path):

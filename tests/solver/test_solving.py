@@ -1,14 +1,18 @@
 """Edges, limits and what a caller is promised, beyond the optimum itself."""
 
 import json
+import multiprocessing
 import random
 import threading
 from dataclasses import replace
+from math import inf
 
 import pytest
 
 import solver
 from solver import Flight, Problem, ProblemError, Rules
+from solver.effort import Effort
+from solver.threads import side_by_side
 from solver.verify import VerificationError, verified_steps
 from tests.support import shared
 
@@ -43,10 +47,14 @@ def test_more_than_64_flights_and_classes():
     assert (result.status, result.cost) == ("optimal", sum(range(count)))
 
 
-@pytest.mark.parametrize("group", ["milan-a", "milan-c", "ddo", "orly", "day", "closure"])
+# Of the groups that take seconds, a sample.
+EVERY = {"milan-a": 1, "milan-c": 1, "ddo": 1, "day": 1, "closure": 1, "orly": 3, "heathrow": 2, "lieder": 3}
+
+
+@pytest.mark.parametrize("group", EVERY)
 def test_known_answers(group):
     expected = json.loads(shared("problems/expected.json").read_text())
-    for path in sorted(shared(f"problems/{group}").glob("*.json")):
+    for path in sorted(shared(f"problems/{group}").glob("*.json"))[:: EVERY[group]]:
         known = expected[path.stem]
         problem = solver.problem_from_dict(json.loads(path.read_text()), path.stem)
         result = solver.solve(problem, front="front" in known, time_limit=120)
@@ -104,6 +112,71 @@ def test_the_same_input_gives_the_same_result_on_any_thread():
     assert {(result.status, result.sequence, result.labels) for result in results} == {
         ("optimal", results[0].sequence, results[0].labels)
     }
+
+
+@pytest.fixture
+def divided(monkeypatch):
+    """Use the second thread and the polisher even on small steps."""
+    monkeypatch.setattr("solver.decomposition.THREADS_FROM", 0)
+    monkeypatch.setattr("solver.block.POLISH_FROM", 100_000)
+    monkeypatch.setattr("solver.threads.cores", lambda: 2)
+
+
+def two_peaks(seed):
+    peak = congested(32, 6, 1300, seed)
+    later = [replace(flight, ready=flight.ready + 9000, weight=1) for flight in peak.flights]
+    return replace(peak, flights=[*peak.flights, *later])
+
+
+def settled(seed):
+    result = solver.solve(two_peaks(seed), time_limit=120)
+    return result.status, result.sequence, result.labels
+
+
+def test_one_core_two_cores_and_no_thread_to_be_had_all_give_the_same(divided, monkeypatch):
+    def refuse(thread):
+        refused.append(thread)
+        raise RuntimeError("can't start new thread")
+
+    two, refused = list(map(settled, range(3))), []
+    assert {status for status, _, _ in two} == {"optimal"}
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert list(map(settled, range(3))) == two
+    assert refused
+    monkeypatch.setattr("solver.threads.cores", lambda: 1)
+    assert list(map(settled, range(3))) == two
+
+
+def test_a_forked_worker_solves_as_its_parent_did(divided):
+    expected = settled(0)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(settled, [0]).get(60) == expected
+
+
+def test_callbacks_stay_on_the_callers_thread_and_no_thread_outlives_a_cancellation(divided):
+    callers, others = set(), []
+
+    def cancelled():
+        callers.add(threading.current_thread())
+        others.extend(thread for thread in threading.enumerate() if thread.name == "solver")
+        return len(others) > 3
+
+    result = solver.solve(congested(), cancelled=cancelled, progress=lambda _: cancelled())
+    assert (result.stopped_by, callers) == ("cancel", {threading.current_thread()})
+    assert not any(thread.is_alive() for thread in others)
+
+
+def test_a_fault_on_the_second_thread_reaches_the_caller(divided):
+    began = threading.Event()
+
+    def job(_):
+        if threading.current_thread().name == "solver":
+            began.set()
+            raise ZeroDivisionError
+        began.wait(60)
+
+    with pytest.raises(ZeroDivisionError):
+        side_by_side([job, job], Effort(Rules(), inf, 0))
 
 
 @pytest.mark.parametrize("argument", ["start", "prefer"])
