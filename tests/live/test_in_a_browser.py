@@ -149,7 +149,7 @@ def test_an_admin_changes_the_day(site, visit):
     follow(page, "Budgets")
     press(page, "Open to airlines")
     follow(page, "Result")
-    expect(page.locator(".figures")).to_contain_text("670.67")
+    expect(page.locator(".figures")).to_contain_text("671 against 685")
     follow(page, "Flights")
     page.locator("tr", has_text="JBU507").get_by_role("button", name="Pin").click()
     page.locator("tr", has_text="SWA433").get_by_role("button", name="Cancel").click()
