@@ -17,7 +17,9 @@ function mend(old, fresh) {
 }
 
 // A button never turns into another under the pointer: it is the same only if it does the same.
-const identity = (node) => [node.nodeName, node.id || node.classList?.[0], ...["hx-get", "hx-post", "name"].map((name) => node.getAttribute?.(name)), node.nodeName === "BUTTON" && node.value].join();
+// A filter is the same whichever run it asks, since someone may be typing in it.
+const deeds = (node) => (node.matches?.("[role=search]") ? ["role"] : ["hx-get", "hx-post", "name"]);
+const identity = (node) => [node.nodeName, node.id || node.classList?.[0], ...deeds(node).map((name) => node.getAttribute?.(name)), node.nodeName === "BUTTON" && node.value].join();
 
 function mendChildren(old, fresh) {
   const spare = new Map();

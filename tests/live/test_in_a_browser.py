@@ -196,12 +196,13 @@ def test_a_page_that_follows_changes_does_so_whole_and_keeps_its_filter(site, vi
     rows = page.locator("#sequence tbody tr")
     expect(rows).to_have_count(traffic.MORNING.count(b"\nDAL"))
     api("PATCH", path, {"state": "open", "name": "Renamed"})
-    api.ended(api("POST", path + "runs/"))
+    newer = api.ended(api("POST", path + "runs/"))["id"]
     expect(page.get_by_role("heading", name="Run 2")).to_be_visible()
     expect(page.get_by_role("heading", name="Renamed")).to_be_visible()
     expect(page.get_by_text("Draft", exact=True)).to_be_hidden()
     expect(rows).to_have_count(traffic.MORNING.count(b"\nDAL"))
-    page.keyboard.type("575")
+    with page.expect_request(lambda sent: f"/runs/{newer}/?q=dal575" in sent.url):
+        page.keyboard.type("575")
     expect(rows).to_have_count(1)
 
     ual = visit(site, "ual")
