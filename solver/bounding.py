@@ -52,6 +52,7 @@ class Bounding:
         finally:  # The bound holds after a stop too.
             self.value = max(value, pricing.bound)
         if self.value > value:
+            effort.check()
             self.prices, self.chains = pricing.prices, pricing.tables()
         return pricing.work - before
 

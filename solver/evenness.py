@@ -20,7 +20,7 @@ from solver.pricing import Pricing
 from solver.search import Cutoff, Search
 from solver.steadiness import distance, steadied
 
-PLAIN_WIDTH, ROUNDS = 16, 30
+PLAIN_WIDTH, ROUNDS = 16, 100
 # For all the stretches together, in the kernel's units. Each gets a share by its length.
 PRICING_WORK, SEARCH_WORK = 60_000_000, 60_000_000
 WORK_A_LABEL = 60  # for each lane

@@ -16,7 +16,7 @@ from solver.model import Plan
 MAX_ENTRIES, BYTES_PER_ENTRY = 8_000_000, 44
 MAX_CONTEXTS = 1500
 # The first level, and the two on trial, may cost so many times what is offered.
-FIRST_DISCOUNT, TRIAL_DISCOUNT = 10, 4
+FIRST_DISCOUNT, TRIAL_DISCOUNT = 25, 4
 CHEAP_CONTEXTS = 3  # With no more than these for each class, all pairs are kept apart without a trial.
 TRACKED = (0, 4, 7, 10)
 

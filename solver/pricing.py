@@ -110,6 +110,7 @@ class Pricing:
             kernel.ascend(
                 self.model, ascent, prices, self.flow.uses, self._earnings(self.softness), self.softness
             )
+        effort.check()
         return float(state["value"])
 
     def _measure(self) -> float:
