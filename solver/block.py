@@ -22,6 +22,7 @@ from solver.threads import Job
 
 PLAIN_WIDTH = 64
 POLISH_FROM = 20_000_000
+POLISH_SHARE = 3  # times what its step is expected to cost, and less for each polish that brought nothing
 
 
 class Block:
@@ -68,7 +69,11 @@ class Block:
         if not (effort.rules.polishing and self.pace.work >= POLISH_FROM and self._cost_is_open()):
             return [self._step]
         self.polishes += 1
-        work = max(self.pace.work, 0 if self.priced else self.pace.allowance) / (1 + self.fruitless)
+        work = (
+            max(self.pace.work, 0 if self.priced else self.pace.allowance)
+            * POLISH_SHARE
+            / (1 + self.fruitless)
+        )
         self.polisher = Polisher(self.model, self.plan, self.bounding.chains, self.polishes, work)
         return [self._step, self.polisher.run]
 

@@ -19,7 +19,7 @@ WIDTH = 120
 SETUP_WORK = 150_000
 IN_QUEUES = Rules(conditional_orders=False)
 STRETCH, SINGLES = 15, 4  # the flights set free: so many in a row, and so many from anywhere
-BEAM_SHARE, BEAM_WORK_A_LANE = 0.3, 25
+BEAM_SHARE, BEAM_WORK_A_LANE = 0.015, 25
 
 
 class _Done(Exception):
