@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from sequencing.models import Closure, Scenario, Spacing
 from sequencing.reports.board import Row
 from sequencing.runway.clock import clock
+from sequencing.runway.live.causes import gap_words
 from sequencing.runway.live.states import EXPIRED, EXPIRY, GONE, TAXIING
 
 
@@ -68,6 +69,5 @@ def restriction_words(row: Closure | Spacing, scenario: Scenario) -> str:
         return f"Runway {row.runway} is shut {period}" if row.runway else f"{everywhere} shut {period}"
     where = f" on {row.runway}" if row.runway else " on each runway" if several and not row.route else ""
     if row.route:
-        gap = f"{row.seconds} s" if row.seconds % 60 else f"{row.seconds // 60} min"
-        return f"Departures on route {row.route} are {gap} apart{where}, {period}"
+        return f"Departures on route {row.route} are {gap_words(row.seconds)} apart{where}, {period}"
     return f"At most {round(3600 / row.seconds)} movements an hour{where}, {period}"

@@ -6,6 +6,8 @@ import random
 from dataclasses import replace
 
 from sequencing.runway import quotes
+from sequencing.runway.airfield import Airfield
+from sequencing.runway.baselines import controllers_rule
 from sequencing.runway.layout import Spacing
 from sequencing.runway.live import planning, stretches
 from sequencing.runway.live.figures import day_figures
@@ -14,6 +16,7 @@ from sequencing.runway.live.repair import Repair
 from sequencing.runway.live.states import Rules, Told, state_of
 from sequencing.runway.live.whole_day import as_run
 from sequencing.runway.planning import as_known_to
+from sequencing.runway.problems import neutral_terms
 from tests.runway.worlds import SIX, faults, random_flight, random_world, with_any_priority
 
 SEEDS = int(os.environ.get("TEST_SEEDS", 30))
@@ -206,3 +209,17 @@ def test_a_solve_that_fails_leaves_a_valid_repair(monkeypatch):
     old, told = play.plan(may_move_firm=True)
     assert logged
     assert old != told
+
+
+def test_a_closure_that_begins_after_flights_have_flown_leaves_their_yardsticks_alone():
+    longer = 0
+    for seed in range(8):
+        world = random_world(random.Random(seed), 12, 8)
+        day, _ = replan(world, Day(), SIX - 3600, Rules())
+        end = max(told.time for told in day.told.values()) + 1
+        shut = replace(world, closures=[[end, end + 1800]])
+        figures = [day_figures(one, day.told, end, Rules()) for one in (world, shut)]
+        assert figures[0] == figures[1]
+        airfield = Airfield(world)
+        longer += max(controllers_rule(airfield, neutral_terms(world, airfield))).time >= end
+    assert longer

@@ -59,9 +59,14 @@ def closure_words(snapshot: Snapshot, closure: list[int], lifted: bool = False) 
 
 
 def spacing_words(snapshot: Snapshot, spacing: Spacing, lifted: bool = False) -> str:
-    who = f"Departures on {spacing.route}" if spacing.route else "Movements"
-    period = _period(snapshot, spacing.start, spacing.end)
-    return f"{who} are {'no longer ' * lifted}spaced {spacing.seconds} s apart {period}"
+    period, no = _period(snapshot, spacing.start, spacing.end), "no longer " * lifted
+    if spacing.route:
+        return f"Departures on route {spacing.route} are {no}{gap_words(spacing.seconds)} apart, {period}"
+    return f"Movements are {no}held to {round(3600 / spacing.seconds)} an hour, {period}"
+
+
+def gap_words(seconds: int) -> str:
+    return f"{seconds} s" if seconds % 60 else f"{seconds // 60} min"
 
 
 def _period(snapshot: Snapshot, start: int, end: int) -> str:

@@ -60,6 +60,13 @@ def _yardsticks(snapshot: Snapshot, flown: list[Entry], seconds: float) -> dict[
     known = replace(
         snapshot, separations=rules, flights=flights, gone=[], frozen_until=None, published=Published()
     )
+    # What began after the last of them had flown did not hold them, so it must not hold the yardsticks.
+    end = max((entry.gone_at or 0 for entry in flown), default=0)
+    known = replace(
+        known,
+        closures=[closure for closure in known.closures if closure[0] <= end],
+        spacings=[spacing for spacing in known.spacings if spacing.start <= end],
+    )
     airfield = Airfield(known)
     known = replace(known, flights=[entry for entry in flights if any(starts_of(entry, airfield))])
     if not known.flights:
