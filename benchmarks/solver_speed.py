@@ -108,6 +108,8 @@ def peers(load: Load, options: argparse.Namespace) -> None:
     contenders += [partial(ask, name) for name in PEERS]
     rows = ([f"`{group}`", *(against(load(group), peer) for peer in contenders)] for group in options.groups)
     show(f"Against its peers, which have {limit:g} s a problem", ["Group", "The paper's rules", *PEERS], rows)
+    for pool in pools.values():
+        pool.shutdown()
 
 
 def rules(load: Load, options: argparse.Namespace) -> None:
