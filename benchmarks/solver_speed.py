@@ -47,20 +47,23 @@ def agree(name: str, ours: Answer, theirs: Answer) -> None:
         raise SystemExit(f"The answers to {name} disagree: {ours} and {theirs}")
 
 
-def against(problems: list[Problem], peer: Callable[[Problem], Answer | None]) -> str:
-    """Each problem is timed on both sides in turn, since a shared machine's speed drifts."""
+def against(problems: list[Problem], peer: Callable[[Problem], Answer | None], turns: int = 1) -> str:
+    """The sides are timed in turn, since a shared machine's speed drifts. Quick ones get more `turns`."""
     pairs = []
     for problem in problems:
         if theirs := peer(problem):
-            ours = timed(problem, OWN_LIMIT)
-            agree(problem.name, ours, theirs)
-            pairs.append((ours, theirs))
+            tries = [(timed(problem, OWN_LIMIT), theirs)]
+            agree(problem.name, *tries[0])
+            while len(tries) < turns and theirs.seconds < timing.TIMED_SECONDS:
+                tries.append((timed(problem, OWN_LIMIT), peer(problem) or theirs))
+            pairs.append(sorted(tries, key=lambda pair: pair[0].seconds / pair[1].seconds)[len(tries) // 2])
     if not pairs:
         return ""
     stopped = sum(theirs.status == "stopped" for _, theirs in pairs)
     total, bound = sum(theirs.seconds for _, theirs in pairs), ">" * bool(stopped)
     least = min(theirs.seconds / ours.seconds for ours, theirs in pairs)
-    ratio = times(total / sum(ours.seconds for ours, _ in pairs))
+    lead = total / sum(ours.seconds for ours, _ in pairs)
+    ratio = times(lead) if lead >= 2 else f"{lead:.2f}×"
     return (
         f"**{bound}{ratio}** (least {times(least)}); {len(pairs)} in {duration(total)}"
         + f", {stopped} unfinished" * bool(stopped)
@@ -90,7 +93,7 @@ def speed(load: Load, options: argparse.Namespace) -> None:
         own = f"{duration(sum(seconds))} (slowest {duration(max(seconds))})"
         if group == "milan-a":
             own += f", {times(PAPERS_MILAN_SECONDS / sum(seconds))} faster than the paper's 64 ms"
-        before = against([one for one in problems if not one.runways], lambda one: ask(one, RELEASE_LIMIT))
+        before = against([one for one in problems if not one.runways], lambda one: ask(one, RELEASE_LIMIT), 5)
         return [f"`{group}`", f"{proven} of {len(problems)}", own, before]
 
     with released() as ask:
