@@ -39,7 +39,7 @@ def why_closed(scenario: Scenario) -> str | None:
     state = (
         "archived" if scenario.archived else "still a draft" if scenario.state == State.DRAFT else "closed"
     )
-    return f"The scenario is {state}, so it takes no priorities."
+    return f"The scenario is {state}, so it takes no priorities or requests."
 
 
 def allowed(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Priority]:
