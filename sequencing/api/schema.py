@@ -46,6 +46,8 @@ class Schema(AutoSchema):
         errors = ERRORS | ({} if self.method == "GET" else WRITE_ERRORS)
         if self.method == "GET" and "/runs/{id}/" in self.path:
             errors["409"] = "The run has no sequence."
+        if self.path.endswith("/report/"):
+            errors["409"] = "The scenario's clock has never been on."
         if "202" in responses:
             errors["429"] = "Too many solves or previews. `Retry-After` gives the seconds to wait."
         for status, meaning in errors.items():

@@ -17,6 +17,7 @@ CONFIG = """
 "path.airline" = "UAL"
 "path.other" = 1
 "path.id" = 1
+"query.wait" = 0
 [phases.coverage]
 unexpected-methods = ["PUT"]
 """

@@ -4,7 +4,7 @@ import json
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from benchmarks import traffic
@@ -15,6 +15,10 @@ WINDOWS = {
     "narrow, dark": {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"},
 }
 FINER_THAN_MINUTES = re.compile(r"\d\d:\d\d:\d\d|\d\.\d+ (?:weighted )?min")
+# Filtered in the browser, since axe's whole answer takes long to hand over.
+SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+  .filter((item) => ["serious", "critical"].includes(item.impact))
+  .map((item) => [item.id, item.nodes[0].html.slice(0, 200)])"""
 FRONT = {
     "separation": [[60, 180], [60, 60]],
     "flights": [
@@ -64,12 +68,9 @@ def test_every_page(site, visit, window):
         page.wait_for_selector(wait_for)
         expect(page.get_by_role("heading").first).to_be_visible()
         page.evaluate("document.getAnimations().forEach((flash) => flash.cancel())")
-        serious = [
-            item
-            for item in Axe().run(page).response["violations"]
-            if item["impact"] in ("serious", "critical")
-        ]
-        faults.extend((page.url, item["id"], item["nodes"][0]["html"][:200]) for item in serious)
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(f"() => {{ {AXE_SCRIPT} }}")
+        faults.extend((page.url, *item) for item in page.evaluate(SERIOUS))
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.append((page.url, "wider than the window"))
         if "/api/" not in page.url:

@@ -31,7 +31,7 @@ def with_random_priorities(snapshot, rng):
 
 
 @pytest.mark.parametrize("protection", [0, 60, 300, None])
-@pytest.mark.parametrize("time_limit", [0.0, 0.3])
+@pytest.mark.parametrize("time_limit", [0.0, 2])
 def test_protection_holds_and_priorities_never_cost_more_than_neutral(morning, protection, time_limit):
     base, slips, gains = selectors.snapshot(morning), [], 0
     for seed in range(12):

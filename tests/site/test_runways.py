@@ -290,12 +290,15 @@ def test_the_timeline_has_lanes_zooms_on_a_time_and_opens_at_now(airport, admin)
     airport.solve()
     url, middle = f"/scenarios/{airport.scenario.pk}/", seconds(at("06:27"))
     wide, near = (pages(admin).get(url, {"span": span, "around": middle}).context for span in (60, 15))
-    assert [(lane["name"], len(lane["closures"])) for lane in near["ladder"].lanes] == [("22R", 0), ("29", 1)]
-    assert near["ladder"].start + 300 <= middle <= near["ladder"].end - 300
-    assert near["ladder"].scale > 2 * wide["ladder"].scale
-    assert sum(runway["flights"] for runway in near["use"].runways) == 24
+    assert [(lane["name"], len(lane["closures"])) for lane in near["ladder"]().lanes] == [
+        ("22R", 0),
+        ("29", 1),
+    ]
+    assert near["ladder"]().start + 300 <= middle <= near["ladder"]().end - 300
+    assert near["ladder"]().scale > 2 * wide["ladder"]().scale
+    assert sum(runway["flights"] for runway in near["use"]().runways) == 24
     airport.board("06:22")
-    start = pages(admin).get(url, {"span": 15}).context["ladder"].start
+    start = pages(admin).get(url, {"span": 15}).context["ladder"]().start
     assert start == datetime.fromisoformat(at("06:20")).timestamp()
 
 
