@@ -52,16 +52,12 @@ def test_twin_requests_with_one_key_make_one_run(site):
         assert len({run["id"] for run in replies}) == site.admin("GET", path + "runs/")["count"] == 1
 
 
-def phases_for(role):
-    """They take a minute each. Over both databases, each role meets each phase, unless more is asked for."""
-    if os.environ.get("API_EXAMPLES"):
-        return "examples,coverage,fuzzing"
-    return (
-        "examples,coverage" if (role == "admin") == bool(os.environ.get("TEST_DATABASE_URL")) else "fuzzing"
-    )
+# Each role takes a minute, so by default one is tried on each database, and the longest phase is left out.
+THOROUGH = os.environ.get("API_EXAMPLES")
+ROLES = ["admin", "ual"] if THOROUGH else ["ual" if os.environ.get("TEST_DATABASE_URL") else "admin"]
 
 
-@pytest.mark.parametrize("role", ["admin", "ual"])
+@pytest.mark.parametrize("role", ROLES)
 def test_schemathesis_finds_no_500_and_no_reply_that_breaks_the_schema(site, role, tmp_path):
     path = site.admin.scenario(traffic.MORNING, time_limit=0.2)
     site.admin("POST", path + "closures/", traffic.CLOSURE)
@@ -71,7 +67,12 @@ def test_schemathesis_finds_no_500_and_no_reply_that_breaks_the_schema(site, rol
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{site.url}/api/v1/schema/"]
     command += ["-H", f"Authorization: Bearer {api.token}", "--checks", checks, "--no-color", "--seed", "1"]
-    command += ["--max-examples", os.environ.get("API_EXAMPLES", "10"), "--phases", phases_for(role)]
+    command += [
+        "--max-examples",
+        THOROUGH or "6",
+        "--phases",
+        "examples,fuzzing" + ",coverage" * bool(THOROUGH),
+    ]
     for part in ("--exclude-operation-id-regex", "--include-operation-id-regex"):
         assert api("GET", "airlines/")["count"]
         done = subprocess.run([*command, part, LAST], cwd=tmp_path, capture_output=True, text=True)

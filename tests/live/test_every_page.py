@@ -15,10 +15,16 @@ WINDOWS = {
     "narrow, dark": {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"},
 }
 FINER_THAN_MINUTES = re.compile(r"\d\d:\d\d:\d\d|\d\.\d+ (?:weighted )?min")
-# Filtered in the browser, since axe's whole answer takes long to hand over.
-SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
-  .filter((item) => ["serious", "critical"].includes(item.impact))
-  .map((item) => [item.id, item.nodes[0].html.slice(0, 200)])"""
+# Of rows that are built alike, axe gets the first two. Its whole answer takes long to hand over.
+SERIOUS = """async () => {
+  const seen = {};
+  const build = (row) => [row, ...row.querySelectorAll("*")].map((one) => one.tagName + one.classList).join();
+  const exclude = [...document.querySelectorAll("tbody tr, .rung, .changes li, rect.target")]
+    .filter((row) => (seen[build(row)] = (seen[build(row)] ?? 0) + 1) > 2);
+  return (await axe.run({exclude}, {resultTypes: ["violations"]})).violations
+    .filter((item) => ["serious", "critical"].includes(item.impact))
+    .map((item) => [item.id, item.nodes[0].html.slice(0, 200)]);
+}"""
 FRONT = {
     "separation": [[60, 180], [60, 60]],
     "flights": [

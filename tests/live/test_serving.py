@@ -46,6 +46,11 @@ def answered(connections):
     return len(watch.poll(300))
 
 
+def refuses(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) != 0
+
+
 def threads(site):
     return sum(len(os.listdir(f"/proc/{pid}/task")) for pid in children_of(site.server.pid))
 
@@ -159,8 +164,7 @@ def test_it_stops_with_all_its_children_and_answers_those_who_wait(site, how):
     assert answer(waiter)[0] == 200
     assert site.server.wait(30) == (-how if how == signal.SIGKILL else 0)
     eventually(lambda: not running(children), 20)
-    with pytest.raises(ConnectionRefusedError):
-        socket.create_connection(("127.0.0.1", site.port))
+    eventually(lambda: refuses(site.port), 20)  # A process counts as ended before its last thread has.
     site.serve()
     eventually(lambda: case.logged(run, "started") == 2)
     assert not re.findall("fell silent|Traceback", site.log.read_text())
