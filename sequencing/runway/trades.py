@@ -13,7 +13,7 @@ from sequencing.runway.points import POINTS_PER_WEIGHT
 from sequencing.runway.problems import Terms, is_valid, order_of, problem_of, solve
 from sequencing.runway.snapshot import Snapshot, Trade
 
-SOLVE_SECONDS = 0.5
+SOLVE_SECONDS = 0.25
 # Flights up to this far behind the one that is asked for may move, and at most this many of them.
 BEHIND_SECONDS, BEHIND_FLIGHTS = 3600, 40
 # In minutes of delay: a little for each flight that pays, so that few do, and a lot for the one asked for.
