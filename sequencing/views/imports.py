@@ -4,8 +4,8 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from sequencing.core.errors import Refused
@@ -59,7 +59,11 @@ def create_empty(request: Request) -> HttpResponse:
 
 @page("GET", "POST", admin=True)
 def review(request: Request, pk: int) -> HttpResponse:
-    stored = get_object_or_404(Upload, pk=pk, user=request.user)
+    stored = Upload.objects.filter(pk=pk, user=request.user).first()
+    if stored is None:
+        if request.htmx:  # Pressing Import leaves a field, and that field's check may come in second.
+            return HttpResponse(status=204)
+        raise Http404
     source = open_file(bytes(stored.content), stored.name)
     mapping = mapping_from(request.POST, source) if request.method == "POST" else answers.mapping_for(source)
     target = Target(stored, source, posted(request))

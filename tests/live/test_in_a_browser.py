@@ -195,8 +195,10 @@ def test_a_page_that_follows_changes_does_so_whole_and_keeps_its_filter(site, vi
     page.get_by_role("searchbox").fill("dal")
     rows = page.locator("#sequence tbody tr")
     expect(rows).to_have_count(traffic.MORNING.count(b"\nDAL"))
+    page.evaluate("document.querySelector('.menu').open = true")  # No redraw until the run has ended.
     api("PATCH", path, {"state": "open", "name": "Renamed"})
     newer = api.ended(api("POST", path + "runs/"))["id"]
+    page.evaluate("document.querySelector('.menu').open = false")
     expect(page.get_by_role("heading", name="Run 2")).to_be_visible()
     expect(page.get_by_role("heading", name="Renamed")).to_be_visible()
     expect(page.get_by_text("Draft", exact=True)).to_be_hidden()

@@ -110,7 +110,9 @@ def test_the_timeline_zooms_on_what_is_being_looked_at(site, admin):
     assert off_centre(chosen.locator(".strip")) < 0.5
 
     start = page.locator("#timeline").get_attribute("data-start")
+    page.evaluate("document.querySelector('.menu').open = true")  # No redraw until the run has ended.
     site.admin.ended(site.admin("POST", path + "runs/"))
+    page.keyboard.press("Escape")
     expect(page.get_by_role("heading", name="Run 2")).to_be_visible()
     expect(page.locator("#timeline")).to_have_attribute("data-start", start)
     expect(page.locator("#why")).to_contain_text(chosen.locator(".callsign").text_content())

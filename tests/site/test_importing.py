@@ -428,3 +428,11 @@ def test_a_runway_column_is_held_against_the_scenarios_runways(small):
     Scenario.objects.update(layout=Layout([Runway("09L"), Runway("09R")]).to_dict())
     with pytest.raises(Refused, match="no runway 27: its runways are 09L, 09R"):
         load(Scenario.objects.get(), "Flight,Type,STD,RWY\nLH1,A320,0600,27", runway="obey")
+
+
+def test_a_check_that_comes_in_after_the_import_shows_no_error(admin):
+    client = pages(admin)
+    review = review_of(client, "Flight,Type,STD\nLH1,A320,0600")
+    assert client.post(review, SETTINGS | {"confirm": ""}).status_code == 302
+    assert client.post(review, SETTINGS, headers={"HX-Request": "true"}).status_code == 204
+    assert client.get(review).status_code == 404
