@@ -24,6 +24,7 @@ class Request(HttpRequest):
     user: User
     viewer: Viewer
     htmx: Any
+    stamp: str  # only on a page that keeps itself fresh
 
 
 def page(
@@ -128,3 +129,12 @@ def scenario_stamp(request: Request, scenario: Scenario) -> str:
 
 def unchanged(request: Request, stamp: str) -> HttpResponse | None:
     return HttpResponse(status=204) if request.headers.get("X-Stamp") == stamp else None
+
+
+def kept_fresh(request: Request, stamp: str) -> HttpResponse | None:
+    """Makes the whole page poll, and answers the poll if nothing has changed.
+
+    It is said on the request, where no name in a template's context can say it by accident.
+    """
+    request.stamp = stamp
+    return unchanged(request, stamp)

@@ -18,11 +18,11 @@ from sequencing.views.common import (
     faults_as_messages,
     faults_on,
     in_scenario,
+    kept_fresh,
     page,
     posted,
     scenario_of,
     scenario_stamp,
-    unchanged,
 )
 
 SORTS = ("ready", "callsign", "airline", "aircraft_type", "route", "tobt", "ctot", "weight", "stand")
@@ -36,8 +36,7 @@ QUICK_CHANGES: dict[str, tuple[dict[str, Any], str]] = {
 @page(admin=True)
 def flight_list(request: Request, pk: int) -> HttpResponse:
     scenario = scenario_of(request, pk)
-    stamp = scenario_stamp(request, scenario)
-    if reply := unchanged(request, stamp):
+    if reply := kept_fresh(request, scenario_stamp(request, scenario)):
         return reply
     sort, search, airline = asked(request.GET, SORTS)
     rows = request.viewer.flights(scenario)
@@ -53,7 +52,7 @@ def flight_list(request: Request, pk: int) -> HttpResponse:
         Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page")), sort, search, airline, codes
     )
     template = "flights/table.html" if request.htmx.target == "flights" else "flights/list.html"
-    return in_scenario(request, scenario, template, "flights", table=table, stamp=stamp)
+    return in_scenario(request, scenario, template, "flights", table=table)
 
 
 @page("GET", "POST", admin=True)

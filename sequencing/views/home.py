@@ -11,7 +11,7 @@ from sequencing.models import Budget, Clock, LiveDay, Run, RunKind, Scenario, St
 from sequencing.queues import health
 from sequencing.reports.runs import Report
 from sequencing.views.airline import can_trade, own_rows
-from sequencing.views.common import Request, page, stamp_of, unchanged
+from sequencing.views.common import Request, kept_fresh, page, stamp_of
 
 WORST_SHOWN = 5
 SCENARIOS_A_PAGE = 25
@@ -45,12 +45,12 @@ def _admin_home(request: Request) -> HttpResponse:
     state = health.check()
     facts = [(vars(row["scenario"]).get(name), row["submitted"]) for row in rows for name in _STAMPED]
     stamp = stamp_of(state, facts, [(run.pk, run.state) for run in runs.values()])
-    if reply := unchanged(request, stamp):
+    if reply := kept_fresh(request, stamp):
         return reply
     plans = (row["scenario"] for row in rows if not row["scenario"].live and not archived)
     published = (scenario for scenario in plans if scenario.published_id)
     featured = min(published, key=lambda scenario: scenario.state == State.CLOSED, default=None)
-    context = {"rows": rows, "page": listed, "health": state, "archived": archived, "stamp": stamp}
+    context = {"rows": rows, "page": listed, "health": state, "archived": archived}
     context["unstarted"] = [row["scenario"] for row in rows if _is_ready_to_rehearse(row["scenario"])]
     context["has_days"] = LiveDay.objects.filter(planned_at__isnull=False).exists()
     report = Report(featured.published, request.viewer) if featured else None
@@ -83,14 +83,13 @@ def _airline_home(request: Request) -> HttpResponse:
         )
         for budget in budgets
     ]
-    stamp = stamp_of(facts)
-    if reply := unchanged(request, stamp):
+    if reply := kept_fresh(request, stamp_of(facts)):
         return reply
     budgets.sort(key=lambda budget: (not budget.scenario.live, not budget.scenario.takes_priorities))
     shown = [budget for budget in budgets if budget.scenario.takes_facts][:CARDS_SHOWN]
     cards = [_card(budget) for budget in shown]
     others = [budget for budget in budgets if budget not in shown]
-    return render(request, "home/airline.html", {"cards": cards, "others": others, "stamp": stamp})
+    return render(request, "home/airline.html", {"cards": cards, "others": others})
 
 
 def _card(budget: Budget) -> dict[str, Any]:

@@ -24,10 +24,10 @@ from sequencing.views.common import (
     Request,
     faults_as_messages,
     in_scenario,
+    kept_fresh,
     page,
     scenario_of,
     scenario_stamp,
-    unchanged,
 )
 
 # Most runs end within this, and then the next page shows the result straight away.
@@ -65,10 +65,9 @@ def run_result(request: Request, pk: int) -> HttpResponse:
 
 
 def _result(request: Request, scenario: Scenario, run: Run | None, newest: Run | None) -> HttpResponse:
-    stamp = scenario_stamp(request, scenario)
-    if reply := unchanged(request, stamp):
+    if reply := kept_fresh(request, scenario_stamp(request, scenario)):
         return reply
-    context: dict[str, Any] = {"run": run, "stamp": stamp}
+    context: dict[str, Any] = {"run": run}
     if newest and newest.unfinished:
         context |= progress_context(newest)
     elif newest and not newest.has_sequence:
@@ -117,8 +116,8 @@ def run_list(request: Request, pk: int) -> HttpResponse:
         return redirect("scenario", pk)
     stamp = scenario_stamp(request, scenario)
     rows = Paginator(request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN), PAGE_ROWS // 2)
-    return unchanged(request, stamp) or in_scenario(
-        request, scenario, "runs/list.html", "runs", page=rows.get_page(request.GET.get("page")), stamp=stamp
+    return kept_fresh(request, stamp) or in_scenario(
+        request, scenario, "runs/list.html", "runs", page=rows.get_page(request.GET.get("page"))
     )
 
 
@@ -150,8 +149,7 @@ def publish(request: Request, pk: int) -> HttpResponse:
 @page()
 def airline_costs(request: Request, pk: int) -> HttpResponse:
     run, scenario = _run_of(request, pk)
-    stamp = scenario_stamp(request, scenario)
-    if reply := unchanged(request, stamp):
+    if reply := kept_fresh(request, scenario_stamp(request, scenario)):
         return reply
     report = Report(run, request.viewer)
     lines = sorted(report.airlines, key=lambda line: -line.neutral.cost)
@@ -162,15 +160,7 @@ def airline_costs(request: Request, pk: int) -> HttpResponse:
         "most_change": max((abs(line.cost_change) for line in lines), default=0),
     }
     return in_scenario(
-        request,
-        scenario,
-        "runs/costs.html",
-        "costs",
-        run=run,
-        report=report,
-        lines=lines,
-        stamp=stamp,
-        **scales,
+        request, scenario, "runs/costs.html", "costs", run=run, report=report, lines=lines, **scales
     )
 
 

@@ -14,12 +14,12 @@ from sequencing.views.common import (
     faults_as_messages,
     faults_on,
     in_scenario,
+    kept_fresh,
     page,
     posted,
     scenario_of,
     scenario_stamp,
     stamp_of,
-    unchanged,
 )
 
 
@@ -115,7 +115,7 @@ def budget_list(request: Request, pk: int) -> HttpResponse:
     stamp = stamp_of(
         [(budget.pk, budget.version, budget.budget) for budget in rows], scenario_stamp(request, scenario)
     )
-    if reply := unchanged(request, stamp):
+    if reply := kept_fresh(request, stamp):
         return reply
     grant = GrantForm(_posted_to(request, "grant"), list(by_code))
     deadline = DeadlineForm(_posted_to(request, "deadline"), scenario)
@@ -129,6 +129,6 @@ def budget_list(request: Request, pk: int) -> HttpResponse:
         scenarios.update(scenario, {"priorities_close_at": deadline.cleaned_data["deadline"]})
         messages.success(request, "The deadline is saved.")
         return redirect("budgets", pk)
-    context = {"budgets": rows, "grant_form": grant, "deadline_form": deadline, "stamp": stamp}
+    context = {"budgets": rows, "grant_form": grant, "deadline_form": deadline}
     submitted = sum(budget.submitted_at is not None for budget in rows)
     return in_scenario(request, scenario, "scenarios/budgets.html", "budgets", submitted=submitted, **context)

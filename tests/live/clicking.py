@@ -24,6 +24,15 @@ class Admin:
         self.clicks += 2
         self.page.get_by_label(label).select_option(value)
 
+    def pause(self):
+        """Lets a minute pass on the page's clock, which must be installed. Gives what the page asked for."""
+        asked = []
+        self.page.wait_for_function("!document.querySelector('.htmx-request')")
+        self.page.on("request", lambda sent: sent.method == "GET" and asked.append(sent.url))
+        self.page.clock.run_for("01:00")
+        self.page.evaluate("fetch('/livez', {method: 'HEAD'})")  # Those sent before it have been reported.
+        return list(asked)
+
     def upload(self, path):
         self.page.goto("/scenarios/new/")
         self.page.get_by_label("Flight list").set_input_files(path)

@@ -48,6 +48,7 @@ def test_zurichs_own_file(admin):
 def test_pasted_rows_are_questioned_and_mended_in_place(admin):
     page, rows = admin.page, ["LH1 320 MUC 06:00", "LH2 Blimp HAM 06:01", "LH3 320 HAM 6:o5", "LH4 320 CGN ?"]
     text = "\n".join(["Flight Plane To STD From", *(f"{row} FRA" for row in rows), "LH5 320 CGN 07:00 HAM"])
+    page.clock.install()
     page.goto("/scenarios/new/")
     page.get_by_text("Or paste rows").click()
     page.get_by_label("Rows, with").fill(text.replace(" ", "\t"))
@@ -61,5 +62,6 @@ def test_pasted_rows_are_questioned_and_mended_in_place(admin):
     page.get_by_label("Leave out LH4").check()
     page.get_by_label("Day of the flights").fill("2026-05-07")
     expect(admin.verdict).to_contain_text("3 flights read")
+    assert admin.pause() == []
     expect(page.locator("#findings")).to_contain_text("7 May 2026, 06:15 CEST")
     admin.import_and_solve()

@@ -396,6 +396,21 @@ def test_each_role_gets_what_it_should_and_no_secret(world, role):
     assert (seen > 20) == (role in OWNER)  # The search does find the secrets where they belong.
 
 
+@pytest.mark.parametrize("role", ["owner", "admin"])
+def test_a_page_that_polls_is_not_drawn_again_while_nothing_changes(world, role):
+    client, polling = pages(world.users[role]), 0
+    for method, path, allowed in requests_in(PAGES, "/"):
+        if method != "GET" or role not in allowed:
+            continue
+        url = path.format(**world.names)
+        if stamp := re.search(r'id="redraw"[^>]*data-stamp="(\w+)"', text_of(client.get(url))):
+            polling += 1
+            assert client.get(url, headers={"HX-Request": "true", "X-Stamp": stamp[1]}).status_code == 204, (
+                url
+            )
+    assert polling > 2
+
+
 def test_an_airline_never_gets_a_total_to_subtract_its_own_from(world):
     client, names = api(world.users["owner"]), world.names
     for run in ("published", "preview"):
