@@ -26,7 +26,6 @@ class Target:
     def __init__(self, upload: Upload, source: Source, data: QueryDict | None) -> None:
         self.upload, self.source = upload, source
         self.values: dict[str, Any] = self._first_values() if data is None else data.dict()
-        self.replaced: set[str] = set()  # the settings that were changed here, and not by the admin
         self.form: ScenarioForm | None = None
         chosen = Profile.objects.filter(
             slug=str(self.values.get("use_profile", "")).replace("\0", "")
@@ -53,12 +52,9 @@ class Target:
         return values | {"proposed_profile": values["profile"], "proposed_time_zone": "UTC"}
 
     def _draft(self, **changes: str) -> None:
-        self.replaced |= {name for name, value in changes.items() if self.values.get(name) != value}
         self.values |= changes
         self.form = form = ScenarioForm(self.values)
         form.fields["date"].label = "Day of the flights"
-        for name in self.replaced:
-            form.fields[name].widget.attrs["hx-swap-oob"] = "true"
         form.is_valid()
         # A setting that is wrong does not stop the others from being obeyed.
         self.scenario = scenarios.draft({"name": "-"})

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
-from django_htmx.http import HttpResponseClientRefresh
 
 from sequencing.charts import front, ladder, queue, runways
 from sequencing.core.listing import PAGE_ROWS, listing
@@ -28,6 +27,7 @@ from sequencing.views.common import (
     page,
     scenario_of,
     scenario_stamp,
+    stamp_of,
 )
 
 # Most runs end within this, and then the next page shows the result straight away.
@@ -44,6 +44,10 @@ def _run_of(request: Request, pk: Any, *kinds: str) -> tuple[Run, Scenario]:
 
 def progress_context(run: Run | None) -> dict[str, Any]:
     return {"pending": run, "waiting": health.waiting_for(run, health.live_lanes()) if run else ""}
+
+
+def _stamp(request: Request, scenario: Scenario, watched: Run | None) -> str:
+    return stamp_of(scenario_stamp(request, scenario), watched and (watched.pk, watched.finished_at))
 
 
 @page()
@@ -65,7 +69,7 @@ def run_result(request: Request, pk: int) -> HttpResponse:
 
 
 def _result(request: Request, scenario: Scenario, run: Run | None, newest: Run | None) -> HttpResponse:
-    if reply := kept_fresh(request, scenario_stamp(request, scenario)):
+    if reply := kept_fresh(request, _stamp(request, scenario, newest)):
         return reply
     context: dict[str, Any] = {"run": run}
     if newest and newest.unfinished:
@@ -125,7 +129,7 @@ def run_list(request: Request, pk: int) -> HttpResponse:
 def progress(request: Request, pk: int) -> HttpResponse:
     run, _ = _run_of(request, pk, RunKind.RUN, RunKind.TRADE_OFF)
     if not run.unfinished:
-        return HttpResponseClientRefresh()
+        return HttpResponse(status=204, headers={"HX-Trigger": "redraw"})
     return render(request, "runs/progress_figures.html", progress_context(run))
 
 
@@ -172,6 +176,8 @@ def trade_off(request: Request, pk: int) -> HttpResponse:
             wait_for(runs.request_trade_off(run, request.user), SHORT_WAIT)
         return redirect("trade-off", pk)
     traced = selectors.trade_off_of(run)
+    if reply := kept_fresh(request, _stamp(request, scenario, traced)):
+        return reply
     context = progress_context(traced if traced and traced.unfinished else None)
     if traced and not traced.unfinished:
         context["front"] = front.FrontChart(Report(traced, request.viewer))

@@ -25,12 +25,14 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   Object.assign(detail, { target: toast, shouldSwap: true, isError: false });
   showToast(refused);
   if (refused) return;
-  const input = detail.requestConfig.elt.querySelector?.("input[name=tobt]");
-  if (input) {
+  // By now the user may have gone on to another field or panel.
+  const { elt } = detail.requestConfig;
+  const input = elt.querySelector("input[name=tobt]");
+  if (input && !isOutdated(detail)) {
     input.defaultValue = input.value;
-    document.activeElement.blur();
+    elt.querySelector(":focus")?.blur();
   }
-  if (detail.serverResponse.includes("data-closes")) closePanel();
+  if (detail.serverResponse.includes("data-closes") && panel.contains(elt)) closePanel();
   board.dispatchEvent(new Event("refresh"));
 });
 
@@ -68,7 +70,7 @@ document.addEventListener("keydown", (event) => {
   if (!/^[tou]$/i.test(key) || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
   if (target.matches("input, select, textarea") || !panel.hidden) return;
   const time = (button) => Number(button.closest("tr")?.dataset.time ?? 0);
-  const buttons = [...document.querySelectorAll(`[data-key=${key.toLowerCase()}]:not([data-pressed])`)];
+  const buttons = [...document.querySelectorAll(`[data-key=${key.toLowerCase()}]:not([data-pressed], .htmx-request)`)];
   const next = buttons.sort((one, two) => time(one) - time(two))[0];
   next?.setAttribute("data-pressed", "");
   next?.click();
@@ -108,7 +110,7 @@ board?.addEventListener("followed", () => {
 markSeen();
 
 // A board stays open all day, so what was done on the way to it fades like anything else.
-const done = toast && document.querySelector("main > .note.good");
+const done = toast && document.querySelector("#messages .note.good");
 if (done) {
   done.removeAttribute("class");
   toast.append(done);

@@ -7,6 +7,7 @@ function mend(old, fresh) {
   }
   if (old.matches("[data-kept]") || old.isEqualNode(fresh)) return;
   if (old.matches("details")) fresh.open = old.open;
+  if (old.matches(".htmx-request")) fresh.classList.add("htmx-request");
   const typed = old.matches("input") && old.value !== old.defaultValue ? old.value : null;
   const moved = old.matches("[data-flash]") && old.textContent !== fresh.textContent;
   for (const { name } of [...old.attributes]) if (!fresh.hasAttribute(name)) old.removeAttribute(name);
@@ -16,10 +17,11 @@ function mend(old, fresh) {
   if (moved) old.animate({ backgroundColor: ["#f5b94288", "transparent"] }, 4000);
 }
 
-// A button never turns into another under the pointer: it is the same only if it does the same.
+// A button or a choice never turns into another under the pointer: it is the same only if it does the same.
 // A filter is the same whichever run it asks, since someone may be typing in it.
 const deeds = (node) => (node.matches?.("[role=search]") ? ["role"] : ["hx-get", "hx-post", "name"]);
-const identity = (node) => [node.nodeName, node.id || node.classList?.[0], ...deeds(node).map((name) => node.getAttribute?.(name)), node.nodeName === "BUTTON" && node.value].join();
+const kind = (node) => node.id || [...(node.classList ?? [])].find((name) => !name.startsWith("htmx-"));
+const identity = (node) => [node.nodeName, kind(node), ...deeds(node).map((name) => node.getAttribute?.(name)), ["BUTTON", "OPTION"].includes(node.nodeName) && node.value].join();
 
 function mendChildren(old, fresh) {
   const spare = new Map();
@@ -27,14 +29,20 @@ function mendChildren(old, fresh) {
   const wanted = [...fresh.childNodes].map((node) => {
     const kept = spare.get(identity(node))?.shift();
     if (kept) mend(kept, node);
-    return kept ?? node;
+    // An option that is moved brings along whether it was chosen.
+    return kept ?? (node.nodeName === "OPTION" ? node.cloneNode(true) : node);
   });
   for (const node of [...spare.values()].flat()) node.remove();
-  // Moving a node takes its focus, so the one that has it stays, and the others go round it.
+  // A moved element loses its scrolling and its focus, so the text, and the others, go round the one that has it.
+  const isElement = (node) => node.nodeType === Node.ELEMENT_NODE;
+  arrange(old, wanted.filter(isElement), (node, next) => node.nextElementSibling === next || node.contains(document.activeElement));
+  arrange(old, wanted, (node, next) => node.nextSibling === next || isElement(node));
+}
+
+function arrange(parent, nodes, stays) {
   let next = null;
-  for (const node of wanted.reverse()) {
-    const placed = node.parentNode === old && (node.nextSibling === next || node.contains(document.activeElement));
-    if (!placed) old.insertBefore(node, next);
+  for (const node of [...nodes].reverse()) {
+    if (node.parentNode !== parent || !stays(node, next)) parent.insertBefore(node, next);
     next = node;
   }
 }

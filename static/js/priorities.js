@@ -74,9 +74,9 @@ form.addEventListener("keydown", (event) => {
   document.getElementById("preview").click();
 });
 
-document.addEventListener("htmx:afterSettle", ({ detail: { target, requestConfig } }) => {
-  if (target !== panel) return showBudget();
-  if (requestConfig.verb !== "post") return;
+document.addEventListener("htmx:afterSettle", ({ detail }) => {
+  if (detail.target !== panel) return showBudget();
+  if (detail.requestConfig.verb !== "post" || isOutdated(detail)) return;
   panel.classList.remove("stale");
   document.getElementById("refusal")?.remove();
   panel.scrollIntoView({ block: panel.getBoundingClientRect().top < 0 ? "start" : "nearest" });

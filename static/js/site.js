@@ -20,30 +20,12 @@ function sortBy(heading, descending) {
   table.tBodies[0].append(...rows.map(([, row]) => row));
 }
 
-function selectRung(rung) {
-  for (const other of all(".rung")) {
-    other.setAttribute("aria-pressed", other === rung);
-    other.classList.toggle("leader", other.id === `rung-${rung.dataset.leader}`);
-  }
-  const why = document.getElementById("why");
-  why.textContent = rung.dataset.why;
-  why.classList.add("told");
-}
-
-function enhance(part) {
+function addSortButtons(part) {
   for (const heading of all("th[data-sort]:not(:has(button))", part)) {
     const button = Object.assign(document.createElement("button"), { type: "button" });
     button.append(...heading.childNodes);
-    button.addEventListener("click", () => sortBy(heading));
     heading.append(button);
   }
-  const box = part.querySelector(".ladder-box");
-  const chosen = box?.querySelector('.rung[aria-pressed="true"]');
-  const rung = chosen ?? box?.querySelector(".rung");
-  if (chosen) selectRung(chosen);
-  if (rung) box.scrollTop = rung.querySelector(".strip").y.baseVal.value - (chosen ? box.clientHeight / 2 : 260);
-  const tab = part.querySelector(".tabs [aria-current]");
-  if (tab) tab.parentNode.scrollLeft = tab.offsetLeft - 120;
 }
 
 // Before htmx hears of the click, so that a no stops its request too.
@@ -60,15 +42,11 @@ document.addEventListener("click", (event) => {
     if (!menu.contains(event.target) || within(".menu > div")) menu.open = false;
   }
   if (within("[data-print]")) print();
-  if (within(".rung")) selectRung(within(".rung"));
+  if (within("th[data-sort] button")) sortBy(within("th"));
 });
 
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") all(".menu[open]").forEach((menu) => (menu.open = false));
-  if (event.target.matches(".rung") && ["Enter", " "].includes(event.key)) {
-    event.preventDefault();
-    selectRung(event.target);
-  }
   // Enter in one of these fields must not press the form's button, which imports or saves.
   if (event.key === "Enter" && event.target.matches("[data-enter-checks] input, [data-filter]")) {
     event.preventDefault();
@@ -84,13 +62,34 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
-// Nothing is drawn again under someone who has a menu open, nor replaced where they are typing.
+// A second press while the first is on its way would do the deed twice. After a while it is a new try.
+const sentAt = new Map();
+addEventListener("pageshow", () => sentAt.clear());
+document.addEventListener("submit", (event) => {
+  if (event.defaultPrevented) return;
+  if (event.timeStamp < sentAt.get(event.target) + 10_000) event.preventDefault();
+  else sentAt.set(event.target, event.timeStamp);
+});
+
+// A form that is answered as it is filled in shows no answer to what it said before.
+const askedWith = new WeakMap();
+const filledIn = (elt) => String(new URLSearchParams(new FormData(elt.closest("form") ?? undefined)));
+const isOutdated = ({ xhr, requestConfig }) => askedWith.get(xhr) !== filledIn(requestConfig.elt);
+document.addEventListener("htmx:beforeSend", ({ detail }) => askedWith.set(detail.xhr, filledIn(detail.elt)));
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (detail.requestConfig.elt.matches('[hx-trigger^="input"]') && isOutdated(detail)) detail.shouldSwap = false;
+});
+
+// Nothing is drawn again under someone who has a menu open.
 document.addEventListener("htmx:beforeRequest", (event) => {
   const { elt, target } = event.detail;
   if (!elt.matches("[data-poll]") || target.id === "panel" || elt.matches('[hx-trigger^="redraw"]')) return;
-  const busy = document.querySelector(".menu[open], select:focus") || target.querySelector("input:focus");
-  if (document.hidden || busy) event.preventDefault();
+  if (document.hidden || document.querySelector(".menu[open]")) event.preventDefault();
 });
+
+// Set when the view changes while a new drawing is on its way. That one is dropped, and the next poll asks again.
+let viewChanged = false;
+document.addEventListener("input", ({ target }) => (viewChanged ||= !!target.closest("[role=search]")));
 
 // The new drawing is asked for with the table's present filter, order and page.
 document.addEventListener("htmx:configRequest", ({ detail }) => {
@@ -100,22 +99,48 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
   url.searchParams.set("page", document.querySelector("[data-page]")?.dataset.page ?? 1);
   detail.path = url.pathname + url.search;
   detail.headers["X-Stamp"] = detail.elt.dataset.stamp;
+  viewChanged = false;
 });
 
-function redraw(poll, html) {
-  const [main, fresh] = [document.getElementById("main"), new DOMParser().parseFromString(html, "text/html")];
-  if (!fresh.getElementById("redraw")) return location.reload();
-  const sorted = main.querySelector("th[data-sort][aria-sort]");
-  const descending = sorted?.getAttribute("aria-sort") === "descending";
+const pageIn = (xhr) => new DOMParser().parseFromString(xhr.responseText, "text/html");
+
+function redraw(poll, xhr) {
+  const [main, fresh, focused] = [document.getElementById("main"), pageIn(xhr), document.activeElement];
+  if (new URL(xhr.responseURL).pathname !== location.pathname || !fresh.getElementById("redraw")) return location.reload();
+  if (poll.dataset.stamp && (viewChanged || main.querySelector(".htmx-request:not([data-poll])"))) return;
   poll.dataset.stamp = fresh.getElementById("redraw").dataset.stamp;
+  addSortButtons(fresh);
+  all("th[data-sort]", main).forEach((heading, place) => {
+    const [order, twin] = [heading.getAttribute("aria-sort"), all("th[data-sort]", fresh)[place]];
+    if (order && twin) sortBy(twin, order === "descending");
+  });
   mendChildren(main, fresh.getElementById("main"));
+  if (!focused.isConnected) document.getElementById(focused.id)?.focus({ preventScroll: true });
   htmx.process(main);
   htmx.trigger(main, "htmx:load");
-  if (sorted?.isConnected) sortBy(sorted, descending);
 }
 
-document.addEventListener("htmx:afterRequest", ({ detail: { elt, xhr } }) => {
-  if (elt.id === "redraw" && xhr.status === 200) redraw(elt, xhr.responseText);
+// A newer answer would have cut this request short, so the reply's ticks and choices are the present ones.
+function mendForm(form, xhr) {
+  const fresh = pageIn(xhr).getElementById(form.id);
+  if (!fresh) return;
+  // A field that is taken away while it is typed in reports a change, which would send half a form.
+  const mute = (event) => event.stopPropagation();
+  addEventListener("change", mute, true);
+  mendChildren(form, fresh);
+  removeEventListener("change", mute, true);
+  for (const box of all("input", form)) box.checked = box.defaultChecked;
+  for (const list of all("select", form)) {
+    const place = Math.max([...list.options].findIndex((option) => option.defaultSelected), 0);
+    if (list.selectedIndex !== place) list.selectedIndex = place;
+  }
+}
+
+document.addEventListener("htmx:afterRequest", ({ detail: { elt, xhr, requestConfig } }) => {
+  viewChanged ||= !requestConfig.elt.matches("[data-poll]");
+  if (xhr.status !== 200) return;
+  if (elt.id === "redraw") redraw(elt, xhr);
+  if (elt.matches("form[data-mended]")) mendForm(elt, xhr);
 });
 
 function sayOffline(text) {
@@ -126,13 +151,13 @@ function sayOffline(text) {
 document.addEventListener("htmx:afterRequest", ({ detail: { xhr, successful } }) => {
   if (successful) return sayOffline("");
   if (!xhr.status) return;
-  const reason = new DOMParser().parseFromString(xhr.responseText, "text/html").querySelector(".note");
+  const reason = pageIn(xhr).querySelector(".note");
   sayOffline(reason?.textContent.trim() || `The server answered with an error (${xhr.status}).`);
 });
 document.addEventListener("htmx:sendError", () => {
   sayOffline("The server does not answer, so this page may be out of date. What you typed is still here.");
 });
-document.addEventListener("htmx:load", ({ target }) => target !== document.body && enhance(target));
 
-enhance(document);
+addSortButtons(document);
+for (const tab of all(".tabs [aria-current]")) tab.parentNode.scrollLeft = tab.offsetLeft - 120;
 document.querySelector("[data-submit-on-load]")?.submit();

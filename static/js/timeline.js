@@ -1,6 +1,26 @@
-// Keeps the timeline on what is being looked at: through a zoom, and when the page is drawn again.
+// Selects a flight, and keeps the timeline on what is being looked at: through a zoom, and when the page is drawn again.
 
 let handled = false;
+
+function selectRung(rung) {
+  for (const other of all(".rung")) {
+    other.setAttribute("aria-pressed", other === rung);
+    other.classList.toggle("leader", other.id === `rung-${rung.dataset.leader}`);
+  }
+  const why = document.getElementById("why");
+  why.textContent = rung.dataset.why;
+  why.classList.add("told");
+}
+
+for (const kind of ["click", "keydown"]) {
+  document.addEventListener(kind, (event) => {
+    const rung = event.target.closest(".rung");
+    if (!rung || (event.key && !["Enter", " "].includes(event.key))) return;
+    event.preventDefault();
+    selectRung(rung);
+    viewChanged = true;
+  });
+}
 
 // The time in the middle of the box, or that of the selected flight if it is in view.
 function view(timeline) {
@@ -36,6 +56,7 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
 for (const kind of ["wheel", "pointerdown", "keydown"]) {
   document.addEventListener(kind, ({ target }) => (handled ||= !!target.closest(".ladder-box")), { passive: true });
 }
+document.addEventListener("scroll", ({ target }) => (viewChanged ||= handled && !!target.matches?.(".ladder-box")), true);
 
 function scrollToLook(part) {
   const box = part.querySelector(".ladder-box");
@@ -44,7 +65,9 @@ function scrollToLook(part) {
   const tops = [...box.querySelectorAll(".strip")].map((strip) => strip.y.baseVal.value);
   if (look) box.scrollTop = look - box.clientHeight / 2;
   else box.scrollTop = now ? now - 60 : Math.min(...tops) - 260;
-  const lane = box.querySelector('.rung[aria-pressed="true"]')?.closest(".runway-lane");
+  const selected = box.querySelector('.rung[aria-pressed="true"]');
+  if (selected) selectRung(selected);
+  const lane = part.id !== "main" && selected?.closest(".runway-lane");
   if (lane && lane.offsetLeft + lane.offsetWidth > box.clientWidth) box.scrollLeft = lane.offsetLeft;
 }
 
