@@ -92,7 +92,8 @@ def _record(day: Replay, file: FlightFile) -> dict[str, Any]:
     return {
         "changes": [
             {"at": at - origin, "index": change.flight, "time": change.after and change.after - origin}
-            for at, change in day.changes
+            | ({"runway": names.index(runway)} if names and change.after else {})
+            for (at, change), runway in zip(day.changes, day.runways, strict=True)
         ],
         "sequence": [
             {"index": entries[at].id, "id": entries[at].callsign, "time": turns[at].time - origin}

@@ -105,6 +105,8 @@ def test_a_replay_on_two_runways_costs_less(tmp_path, capsys):
     flown = []
     for flags in ((), ("--layout", "independent")):
         assert replay_command.main([str(flights), str(updates), "--json", *flags]) == 0
-        flown.append(json.loads(capsys.readouterr().out)["sequence"])
+        flown.append((record := json.loads(capsys.readouterr().out))["sequence"])
+    last_told = {change["index"]: change["runway"] for change in record["changes"]}
+    assert last_told == {step["index"]: step["runway"] for step in flown[1]}
     assert {step["runway"] for step in flown[1]} == {0, 1}
     assert sum(step["delay"] for step in flown[1]) < sum(step["delay"] for step in flown[0])

@@ -27,9 +27,8 @@ class Replay:
     alpha: float = 1
     taxi_minutes: float = 10
     day: Day = field(default_factory=Day)
-    changes: list[tuple[int, Change]] = field(
-        default_factory=list
-    )  # each with the time when it was given out
+    changes: list[tuple[int, Change]] = field(default_factory=list)  # with when each was given out
+    runways: list[str] = field(default_factory=list)  # of each change
     seconds: list[float] = field(default_factory=list)  # of each plan
 
     def __post_init__(self) -> None:
@@ -89,5 +88,7 @@ class Replay:
         began = perf_counter()
         self.day, changes = replan(self.snapshot, self.day, now, self.rules)
         self.seconds.append(perf_counter() - began)
-        self.changes += [(now, change) for change in sorted(changes)]
+        for change in sorted(changes):
+            self.changes.append((now, change))
+            self.runways.append(self.day.told[change.flight].runway)
         return now
