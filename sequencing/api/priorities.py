@@ -20,6 +20,7 @@ from sequencing.api.scenarios import InScenario, summaries
 from sequencing.core import limits
 from sequencing.models import Budget, BudgetEvent, Scenario
 from sequencing.queries import selectors
+from sequencing.runway.points import starting_points
 from sequencing.services import budgets, priorities
 
 
@@ -205,7 +206,8 @@ class PriorityView(OfAirline):
             )
             flights.append(
                 {"id": flight.pk, "callsign": flight.callsign, "points": now.points, "alpha": now.alpha}
-                | {"starting_points": limit.start, "min_points": limit.least, "max_points": limit.most}
+                | {"starting_points": starting_points(flight.weight)}
+                | {"min_points": limit.least, "max_points": limit.most}
                 | {"min_alpha": alphas[0], "max_alpha": alphas[1], "gone": flight.gone_at is not None}
                 | {"ready": flight.ready, "expected_time": expected.get(flight.pk)}
             )

@@ -261,6 +261,8 @@ class Flight(models.Model):
     points = models.PositiveBigIntegerField(null=True, blank=True)
     curve = models.FloatField(null=True, blank=True)
     lowered = models.BooleanField(default=False)  # by the airline itself, which gives up the protection
+    # Those that it had when its time was fixed, if that time has come loose since. They stay with it.
+    points_spent = models.PositiveBigIntegerField(default=0, db_default=0)
 
     class Meta:
         ordering = ["position", "id"]
@@ -286,7 +288,8 @@ class Flight(models.Model):
         self.lowered = priority.lowered and priority.points < starting_points(self.weight)
 
     def points_range(self, scenario: Scenario) -> Range:
-        return points_range(self.weight, scenario.min_share, scenario.max_share)
+        usual = points_range(self.weight, scenario.min_share, scenario.max_share)
+        return Range(*(max(points, self.points_spent) for points in usual))
 
     def alpha_range(self, scenario: Scenario) -> tuple[float, float]:
         return self.base_alpha(scenario), max(self.base_alpha(scenario), scenario.max_alpha)

@@ -54,6 +54,14 @@ def is_taken_to_have_gone(scenario: Scenario, flight_id: int) -> bool:
     return told is not None and state_of(Told.stored(told), now_of(scenario), scenario.live_rules) == GONE
 
 
+def firm_take_offs_of_rivals(scenario: Scenario, airline_id: int) -> list[int]:
+    """Their runway times, unless they are past."""
+    now, own = now_of(scenario), scenario.flights.filter(airline=airline_id).values("pk")
+    firm = scenario.allocations.filter(tsat__lte=now + scenario.live_rules.firm).exclude(flight__in=own)
+    told = map(Told.stored, firm.values_list("told", flat=True))
+    return [one.time for one in told if one.time and one.time >= now and not one.seen.lands]
+
+
 def changes_on_pages(scenario: Scenario) -> QuerySet[Change]:
     """Pages speak in minutes, so they leave out a TSAT that has moved within its minute."""
     changes = scenario.changes.alias(minutes=F("tsat_after") / 60 - F("tsat_before") / 60)

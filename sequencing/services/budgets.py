@@ -1,7 +1,7 @@
 """Keeping each airline's budget true to its flights."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -20,7 +20,7 @@ MOST_GRANTED = 10**9
 BUDGET_FIELDS = ["flights", "budget", "spent", "version", "notice"]
 FLEET_FIELDS = (
     *("callsign", "destination", "route", "ready", "ctot", "slot_end", "pinned_at", "frozen", "gone_at"),
-    *("weight", "alpha", *PRIORITY_FIELDS),
+    *("weight", "alpha", "points_spent", *PRIORITY_FIELDS),
 )
 
 
@@ -64,6 +64,15 @@ def spent_for_good(scenario: Scenario, flights: Sequence[Flight]) -> dict[int, i
     return spent
 
 
+def keep_spent(scenario: Scenario, planned_with: Mapping[int, int]) -> None:
+    """For flights that are no longer firm, by id: the points that won them their firm time stay with them."""
+    for flight in scenario.flights.filter(pk__in=planned_with):
+        # One that was cancelled meanwhile is back at its start, and `retire` has dealt with the rest.
+        points = min(planned_with[flight.pk], flight.priority(scenario).points)
+        if points > flight.points_spent:
+            Flight.objects.filter(pk=flight.pk).update(points_spent=points)
+
+
 def _points_in_force(scenario: Scenario) -> dict[int, int]:
     """A save may have come since the times were made. A live day plans each one at once."""
     run = None if scenario.live else selectors.run_in_force(scenario)
@@ -82,7 +91,8 @@ def retire(scenario: Scenario, flights: Sequence[Flight], flown_before: datetime
         flown = (key for key, time in times.items() if time < flown_before.timestamp())
         spent = {key: points.get(key, 0) for key in flown} | spent
     for flight in flights:
-        if (raised := spent.get(flight.pk, 0) - starting_points(flight.weight)) > 0:
+        used = max(spent.get(flight.pk, 0), flight.points_spent)
+        if (raised := used - starting_points(flight.weight)) > 0:
             scenario.budgets.filter(airline=flight.airline_id).update(forfeited=F("forfeited") + raised)
 
 

@@ -67,6 +67,7 @@ def _go_on(scenario: Scenario, before: Scenario) -> None:
     if now < (row.planned_at or now):  # The day begins again.
         scenario.allocations.all().delete()
         scenario.changes.all().delete()
+        scenario.flights.update(points_spent=0)
         fresh = dict.fromkeys(("planned_at", "played_at", "figures"))
         LiveDay.objects.filter(pk=row.pk).update(plans=F("plans") + 1, conditions={}, **fresh)
     if scenario.clock == Clock.REAL:

@@ -53,6 +53,7 @@ def change(scenario: Scenario, flight: Flight, values: dict[str, Any], source: S
     called = values.pop("called_at", flight.called_at)
     data = _settled(scenario, merged(before, values), before.runways)
     if source.is_staff:
+        sayings.check_landing(scenario, flight, data)
         data = sayings.without_impossible_pin(before, data)
     confirmed = sayings.note(scenario, flight, before, data, values, source)
     if data == before and called == flight.called_at and not confirmed:
@@ -63,6 +64,9 @@ def change(scenario: Scenario, flight: Flight, values: dict[str, Any], source: S
     if data.airline != before.airline or data.cancelled > before.cancelled:
         budgets.retire(scenario, [flight])
         flight.trades.all().delete()
+    if source.is_staff and before.pinned_at and not data.pinned_at:
+        spent = budgets.spent_for_good(scenario, [flight])
+        flight.points_spent = max(flight.points_spent, spent.get(flight.pk, 0))
     if data.airline != before.airline:
         flight.exceptions.all().delete()
     airline = (

@@ -203,9 +203,8 @@ def _store(scenario: Scenario, changes: Changes) -> bool:
                 flight.tobt_by, flight.tobt_at, flight.waits_from = "", None, None
             updated.append(fill(flight, data, airlines[data.airline]))
     Flight.objects.filter(pk__in=[flight.pk for flight in changes.removed]).delete()
-    store_flights(
-        updated, [*FIELDS, *PRIORITY_FIELDS, "position", "frozen", "tobt_by", "tobt_at", "waits_from"]
-    )
+    own = ("position", "frozen", "tobt_by", "tobt_at", "waits_from", "points_spent")
+    store_flights(updated, [*FIELDS, *PRIORITY_FIELDS, *own])
     Flight.objects.bulk_create(new, BATCH)
     return bool(new or updated or changes.removed)
 

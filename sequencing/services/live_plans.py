@@ -11,11 +11,12 @@ from sequencing.models import Allocation, Change, LiveDay, Run, RunState, Scenar
 from sequencing.queries import live, selectors
 from sequencing.queries.facts import facts
 from sequencing.runway.live import planning
-from sequencing.runway.live.planning import PLAN_SECONDS, Day, replan
+from sequencing.runway.live.planning import ALWAYS, PLAN_SECONDS, Day, replan
 from sequencing.runway.live.states import next_change
 from sequencing.runway.live.whole_day import adopted, placed
 from sequencing.runway.problems import priced
 from sequencing.runway.snapshot import Snapshot
+from sequencing.services import budgets
 from sequencing.services.locking import locked, outdate_runs, refresh_boards
 from sequencing.services.storing import BATCH
 
@@ -96,6 +97,10 @@ def _store(
         unique_fields=["scenario", "flight"],
         update_fields=["tsat", "told"],
     )
+    edge = now + scenario.live_rules.firm
+    firm = (key for key, told in old.told.items() if told.tsat is not None and told.tsat <= edge)
+    loose = [key for key in firm if (new.told[key].tsat or ALWAYS) > edge]
+    budgets.keep_spent(scenario, {key: new.told[key].priority.points for key in loose})
     if changes:
         moved = scenario.flights.filter(pk__in=[change.flight for change in changes])
         names = {

@@ -10,7 +10,7 @@ from sequencing.core.errors import Conflict, Forbidden, Refused
 from sequencing.models import Flight, Scenario
 from sequencing.queries import live
 from sequencing.runway.clock import clock
-from sequencing.runway.flights import FlightData
+from sequencing.runway.flights import ARRIVAL, FlightData
 
 STAFF_FIELDS = ("tobt", "cancelled", "aircraft_type")
 REPORTS = ("off_at", "gone_at", "called_at")
@@ -31,6 +31,7 @@ COMPANIONS = {"tobt": ("ready",), "cancelled": (), "aircraft_type": ("wake", "ty
 VALUES_REMEMBERED = 20
 CLOCK_SLACK = timedelta(minutes=2)
 LONGEST_MOVE = timedelta(days=2)
+LANDING_REACH = timedelta(minutes=3)  # how long before a landing the runway may have to be clear
 
 
 class Source(NamedTuple):
@@ -85,6 +86,19 @@ def _check_staff(scenario: Scenario, flight: Flight, values: dict[str, Any]) -> 
     stays = "tobt" in values and values["tobt"] >= scenario.now
     if retyped and not stays and live.is_taken_to_have_gone(scenario, flight.pk):
         raise Conflict(f"{flight.callsign} is taken to have gone. If it has not, give it a new TOBT.", "tobt")
+
+
+def check_landing(scenario: Scenario, flight: Flight, after: FlightData) -> None:
+    """For an airline's news. Take-offs give way to a fixed landing, even rivals' firm ones."""
+    if not (scenario.live and scenario.fixed_arrivals and after.movement == ARRIVAL) or after.cancelled:
+        return
+    if (after.ready, after.aircraft_type, False) == (flight.ready, flight.aircraft_type, flight.cancelled):
+        return
+    since = (after.ready - LANDING_REACH).timestamp()
+    if any(time > since for time in live.firm_take_offs_of_rivals(scenario, flight.airline_id)):
+        raise Conflict(
+            f"{flight.callsign} would land among firm take-offs, so only the airport can record that."
+        )
 
 
 def without_impossible_pin(before: FlightData, after: FlightData) -> FlightData:

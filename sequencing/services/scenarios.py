@@ -130,5 +130,6 @@ def copy(scenario: Scenario, name: str = "") -> Scenario:
             for row in rows:
                 row.pk, row.scenario = None, twin
             model.objects.bulk_create(rows)
+        twin.flights.update(points_spent=0)
         audit.record("scenario.copied", twin, after={"copy_of": scenario.name})
     return twin

@@ -34,6 +34,12 @@ def airlines_by_code(codes: Iterable[str]) -> dict[str, Airline]:
 def fill(flight: Flight, data: FlightData, airline: Airline) -> Flight:
     """Give the flight this data. Its points follow a change of weight, and do not pass to another airline."""
     old_start = starting_points(flight.weight)
+    if old_start:
+        flight.points_spent = round(flight.points_spent * starting_points(data.weight) / old_start)
+    if flight.airline_id != airline.pk:
+        flight.points_spent = 0
+    elif data.cancelled:  # What it has spent above its start is taken from the budget instead.
+        flight.points_spent = min(flight.points_spent, starting_points(data.weight))
     if flight.airline_id != airline.pk or (data.cancelled and not flight.cancelled):
         flight.points, flight.curve, flight.lowered = None, None, False
     elif flight.points is not None and old_start:
