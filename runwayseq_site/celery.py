@@ -10,6 +10,8 @@ from django.conf import settings
 
 app = Celery("runwayseq", broker=settings.REDIS_URL or "memory://", include=["sequencing.jobs.tasks"])
 app.conf.update(
+    # Else Celery closes the database's connection round each task. The tasks close it when it is old.
+    CELERY_DB_REUSE_MAX=1_000_000,
     task_ignore_result=True,
     worker_prefetch_multiplier=1,
     worker_hijack_root_logger=False,

@@ -88,7 +88,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["sequencing.templatetags.runwayseq", "django.templatetags.static"],
+            "builtins": ["sequencing.templatetags.runwayseq"],
         },
     }
 ]
@@ -102,6 +102,7 @@ TIME_ZONE = "UTC"
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 4 * limits.WAKE_CLASSES**2 + 100
 
+SESSION_ENGINE = "sequencing.web.sessions"
 CSRF_FAILURE_VIEW = "sequencing.web.errors.csrf_failure"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"

@@ -9,7 +9,6 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -18,7 +17,7 @@ from rest_framework.viewsets import GenericViewSet
 
 from sequencing.api.run_shapes import RunSerializer
 from sequencing.core.errors import Conflict
-from sequencing.models import Receipt, Run, Scenario
+from sequencing.models import Receipt, Scenario
 from sequencing.queries.access import Viewer
 from sequencing.web.following import catch_up
 
@@ -50,9 +49,7 @@ class View(GenericViewSet):
 
     @cached_property
     def scenario(self) -> Scenario:
-        return get_object_or_404(
-            self.viewer.scenarios(), pk=self.kwargs.get("scenario_id", self.kwargs.get("pk"))
-        )
+        return self.viewer.scenario(self.kwargs["scenario_id" if "scenario_id" in self.kwargs else "pk"])
 
     def get_serializer_context(self) -> dict[str, Any]:
         return {"view": self, "request": self.request}
@@ -99,7 +96,7 @@ class View(GenericViewSet):
         self.before_transaction()
         response = self._once(key, body, call) if key else call()
         if isinstance(response, RunReply):
-            run: Run = get_object_or_404(self.viewer.runs(), pk=response.run_id)
+            run = self.viewer.run(response.run_id)
             response.data = RunSerializer(run, context=self.get_serializer_context()).data
         return response
 

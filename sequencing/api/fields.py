@@ -1,5 +1,6 @@
 """Fields and serializers that are stricter than Django REST framework's own."""
 
+from copy import copy, deepcopy
 from datetime import UTC, datetime
 from math import isfinite
 from typing import Any
@@ -10,6 +11,23 @@ from rest_framework import serializers
 from sequencing.core.errors import quoted
 from sequencing.files import days, times
 from sequencing.runway.flights import TEXT_LENGTH
+
+NESTING = (
+    serializers.BaseSerializer,
+    serializers.ListField,
+    serializers.DictField,
+    serializers.ManyRelatedField,
+)
+
+
+class Quick(serializers.Serializer):
+    """For busy routes. The framework builds each field anew each time, which only a nesting one needs."""
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {
+            name: deepcopy(field) if isinstance(field, NESTING) else copy(field)
+            for name, field in self._declared_fields.items()
+        }
 
 
 class Strict(serializers.Serializer):

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
@@ -12,7 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sequencing.api.base import RunReply
-from sequencing.api.fields import Moment, Number, Strict, example
+from sequencing.api.fields import Moment, Number, Quick, Strict, example
 from sequencing.api.lists import ByAirline
 from sequencing.api.run_shapes import RunSerializer
 from sequencing.api.scenario_shapes import AirlineCode, Stored
@@ -52,7 +51,7 @@ class BudgetSerializer(Stored):
 
 
 @example({"points": 200, "reason": "Two diversions to recover"})
-class GrantSerializer(Strict):
+class GrantSerializer(Quick, Strict):
     points = serializers.IntegerField(
         min_value=-budgets.MOST_GRANTED,
         max_value=budgets.MOST_GRANTED,
@@ -61,7 +60,7 @@ class GrantSerializer(Strict):
     reason = serializers.CharField(max_length=300)
 
 
-class FlightPrioritySerializer(Strict):
+class FlightPrioritySerializer(Quick, Strict):
     id = serializers.IntegerField()
     points = serializers.IntegerField(required=False, allow_null=True, help_text="Else its starting points.")
     alpha = Number(required=False, allow_null=True, help_text="Else the scenario's exponent.")
@@ -84,7 +83,7 @@ WISHES = [{"id": 17, "points": 175, "alpha": 1.5}, {"id": 42, "points": 25}]
 
 
 @example({"flights": WISHES}, request_only=True)
-class ProposalSerializer(Strict):
+class ProposalSerializer(Quick, Strict):
     version = serializers.IntegerField(required=False)
     airline = serializers.CharField(read_only=True)
     budget = serializers.IntegerField(read_only=True)
@@ -161,8 +160,7 @@ class OfAirline(InScenario):
 
     @cached_property
     def budget(self) -> Budget:
-        scenario, code = self.kwargs["scenario_id"], self.kwargs["airline"].upper()
-        return get_object_or_404(self.viewer.budgets(), scenario=scenario, airline__code=code)
+        return self.viewer.budget(self.kwargs["scenario_id"], self.kwargs["airline"])
 
 
 @summaries(list="List budgets. Airline staff get their own")

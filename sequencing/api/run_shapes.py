@@ -6,7 +6,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from sequencing.api.fields import Moment, Name, Number, Strict, example
+from sequencing.api.fields import Moment, Name, Number, Quick, Strict, example
 from sequencing.api.scenario_shapes import AirlineCode, SlotPenaltySerializer
 from sequencing.core import limits
 from sequencing.models import Run, RunKind, RunState
@@ -28,7 +28,7 @@ class ProgressSerializer(serializers.Serializer):
     lower_bound = Number(allow_null=True, help_text=FOR_ADMINS)
 
 
-class RunSummarySerializer(serializers.Serializer):
+class RunSummarySerializer(Quick):
     id = serializers.IntegerField()
     kind = serializers.ChoiceField(RunKind.choices)
     scenario = serializers.IntegerField(source="scenario_id", allow_null=True)

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404
 from django.utils.cache import get_conditional_response
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import mixins
@@ -100,10 +99,10 @@ class RunView(mixins.ListModelMixin, Runs):
     staff_actions = ("cancel",)
 
     def run(self, key: str = "pk") -> Run:
-        run: Run = get_object_or_404(self.viewer.runs(), pk=self.kwargs[key])
+        run = self.viewer.run(self.kwargs[key])
         if run.live and run.scenario:
             catch_up(run.scenario)
-            return get_object_or_404(self.viewer.runs(), pk=run.pk)
+            return self.viewer.run(run.pk)
         return run
 
     def report(self, key: str = "pk") -> Report:

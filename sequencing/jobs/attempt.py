@@ -13,6 +13,7 @@ from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from sequencing.core.errors import Refused
+from sequencing.core.statements import statement
 from sequencing.jobs import solving
 from sequencing.models import Run, RunState
 from sequencing.models.runs import gap_of
@@ -39,7 +40,7 @@ def attempt(run_id: int) -> None:
         if not connection.in_atomic_block:
             close_old_connections()
         if _claim(run_id, claim):
-            _Attempt(Run.objects.filter(pk=run_id, claim=claim, state=RunState.RUNNING), run_id).make()
+            _Attempt(run_id, claim).make()
     except DatabaseError as error:
         log.warning(
             "Run %s is left to the sweeper, since the database failed (%s)", run_id, type(error).__name__
@@ -67,9 +68,16 @@ def hand_back() -> None:
             )
 
 
+@statement
+def _whole_run(run_id: int) -> QuerySet[Run]:
+    running = Run.objects.filter(pk=run_id, state=RunState.RUNNING)
+    return running.defer(None).select_related("scenario", "airline")
+
+
 class _Attempt:
-    def __init__(self, claimed: QuerySet[Run], run_id: int) -> None:
-        self.claimed, self.run_id = claimed, run_id  # `claimed` is empty once the claim is lost.
+    def __init__(self, run_id: int, claim: uuid.UUID) -> None:
+        self.run_id, self.claim = run_id, claim
+        self.claimed = Run.objects.filter(pk=run_id, claim=claim, state=RunState.RUNNING)  # empty once lost
         self.lost, self.over = threading.Event(), threading.Event()
         self.progress: dict[str, Any] | None = None
         self.began = monotonic()
@@ -92,8 +100,8 @@ class _Attempt:
 
     def _solve(self) -> dict[str, Any] | None:
         try:
-            run = self.claimed.defer(None).select_related("scenario", "airline").first()
-            if run is None:
+            run = next(iter(_whole_run(self.run_id)), None)
+            if run is None or run.claim != self.claim:
                 return None
             if run.input is None and run.scenario:
                 with locked(run.scenario) as scenario:

@@ -7,9 +7,10 @@ import logging
 from datetime import datetime, timedelta
 from time import monotonic
 
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
 
+from sequencing.core.statements import statement
 from sequencing.jobs import live
 from sequencing.models import Run, RunState
 from sequencing.models.runs import LIVE, RUN_LANES
@@ -54,13 +55,23 @@ class Sweeper:
                 )
 
 
-def _send_overdue() -> None:
+def _overdue(lane: str = "") -> QuerySet[Run]:
     # A request sends its own run as it commits, so give it a moment.
     unsent = Q(sent_at=None) & (Q(due_at__isnull=False) | Q(created_at__lt=Now() - timedelta(seconds=1)))
-    overdue = unsent | Q(sent_at__lt=Now() - pace.SEND_AGAIN_AFTER)
+    return health.due_runs(lane).filter(unsent | Q(sent_at__lt=Now() - pace.SEND_AGAIN_AFTER))
+
+
+@statement
+def _any_overdue() -> QuerySet[Run, int]:
+    return _overdue().values_list("pk", flat=True)[:1]
+
+
+def _send_overdue() -> None:
+    if not _any_overdue():
+        return
     # With no worker to take them, messages would only pile up in Redis.
     for lane in health.live_lanes().keys() & set(RUN_LANES):
-        for run in list(health.due_runs(lane).filter(overdue).order_by("id")[:SENT_AT_ONCE]):
+        for run in list(_overdue(lane).order_by("id")[:SENT_AT_ONCE]):
             if not dispatch.send(run):
                 return
 

@@ -1,6 +1,7 @@
 """The queues in Redis. No call here raises, or waits long."""
 
 import logging
+import threading
 from contextlib import suppress
 from functools import cache
 from time import monotonic
@@ -8,6 +9,7 @@ from time import monotonic
 import redis
 from celery import Celery
 from django.conf import settings
+from kombu import Connection
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
@@ -24,6 +26,7 @@ MARK_SECONDS = 3
 
 _paused_until = 0.0
 _sender = Celery(set_as_current=False)
+_kept = threading.local()
 
 
 def queue_name(lane: str) -> str:
@@ -57,14 +60,19 @@ def send(lane: str, key: int) -> bool:
 
 
 def _publish(lane: str, key: int) -> None:
-    # A connection of its own, with no retries: Celery's pooled ones wait for ever on a silent broker.
-    options = {"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT, "max_retries": 0}
+    """Each thread keeps a connection until it fails. Celery's pooled ones wait for ever on a silent Redis."""
+    connection = vars(_kept).pop(settings.REDIS_URL, None) or _connection()
     task = PLAN_TASK if lane == LIVE else RUN_TASK
-    with _sender.connection_for_write(settings.REDIS_URL, transport_options=options) as connection:
-        connection.ensure_connection(max_retries=0)  # `connect` would sleep 2 s and try again.
-        _sender.send_task(
-            task, [key], queue=queue_name(lane), connection=connection, retry=False, ignore_result=True
-        )
+    _sender.send_task(
+        task, [key], queue=queue_name(lane), connection=connection, retry=False, ignore_result=True
+    )
+    vars(_kept)[settings.REDIS_URL] = connection
+
+
+def _connection() -> Connection:
+    options = {"socket_timeout": TIMEOUT, "socket_connect_timeout": TIMEOUT, "max_retries": 0}
+    connection = _sender.connection_for_write(settings.REDIS_URL, transport_options=options)
+    return connection.ensure_connection(max_retries=0)  # `connect` would sleep 2 s and try again.
 
 
 def plan_taken(scenario_id: int) -> None:

@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
 from sequencing.core.database import waiting_at_most
+from sequencing.core.statements import statement
 from sequencing.models import Run, RunKind, RunState, Worker
 from sequencing.models.runs import LANES, lane_of
 from sequencing.queues import broker, pace
@@ -34,7 +35,12 @@ def sign_out(lane: str) -> None:
 
 
 def live_lanes() -> Counter[str]:
-    return Counter(Worker.objects.filter(seen_at__gt=Now() - pace.ALIVE_FOR).values_list("lane", flat=True))
+    return Counter(_lanes_heard_from())
+
+
+@statement
+def _lanes_heard_from() -> QuerySet[Worker, str]:
+    return Worker.objects.filter(seen_at__gt=Now() - pace.ALIVE_FOR).values_list("lane", flat=True)
 
 
 def due_runs(lane: str = "") -> QuerySet[Run]:

@@ -15,10 +15,12 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 
 from sequencing.core.admission import standing_aside
 from sequencing.core.errors import NotFound
+from sequencing.core.statements import statement
 from sequencing.models import LiveDay, Run, Scenario
 from sequencing.models.runs import UNFINISHED
 
@@ -132,8 +134,7 @@ def come(awaited: Collection[News]) -> dict[News, int | None]:
     boards = [news for news in awaited if isinstance(news, BoardChange)]
     found: dict[News, int | None] = {}
     if runs:
-        going = Run.objects.filter(pk__in=[news.run_id for news in runs], state__in=UNFINISHED)
-        ids = set(going.values_list("pk", flat=True))
+        ids = set(_unfinished_from(min(runs).run_id))
         found |= {news: None for news in runs if news.run_id not in ids}
     if boards:
         scenarios = Scenario.objects.filter(pk__in={news.scenario_id for news in boards})
@@ -146,6 +147,11 @@ def come(awaited: Collection[News]) -> dict[News, int | None]:
         days = rows.in_bulk({plan.scenario_id for plan in plans})
         found |= {plan: None for plan in plans if plan.is_done(days.get(plan.scenario_id))}
     return found
+
+
+@statement
+def _unfinished_from(first: int) -> QuerySet[Run, int]:
+    return Run.objects.filter(pk__gte=first, state__in=UNFINISHED).values_list("pk", flat=True)
 
 
 @contextmanager

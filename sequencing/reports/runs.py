@@ -76,7 +76,7 @@ class Report:
     def figures(self) -> Figures:
         return Figures(self.airlines)
 
-    @property
+    @cached_property
     def out_of_date(self) -> bool:
         return self.viewer.is_out_of_date(self.run)
 

@@ -7,10 +7,10 @@ whole, since no sequence can do better on any part.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from time import monotonic
 
-from sequencing.core.memo import Memo
+from cachetools import LRUCache
+
 from sequencing.runway import promises
 from sequencing.runway.airfield import Airfield
 from sequencing.runway.outcome import Outcome, Turn
@@ -37,11 +37,7 @@ class Common:
     parts: list[list[int]]
     baselines: dict[str, list[Turn]]
     lasts: bool  # False if it needed a solve, which the clock may have cut short
-    proven: Memo[Solved] = field(default_factory=lambda: Memo(TURNS_KEPT, lambda solved: len(solved[0])))
-
-
-class _Unproven(Exception):
-    """Carries a part's result past the memo, which must not keep it."""
+    proven: LRUCache[tuple, list[Turn]] = field(default_factory=lambda: LRUCache(TURNS_KEPT, len))
 
 
 class Previewer(Planner):
@@ -108,12 +104,12 @@ class Previewer(Planner):
     def _part(self, part: list[int], new: dict[int, Terms], seconds: float, more_follow: bool) -> Solved:
         assert self.common is not None
         key = part[0], len(part), *((at, new[at]) for at in part if at in new)
+        if key in self.common.proven:
+            return self.common.proven[key], 0
         if key not in self.solved:
-            try:
-                make = partial(self._solve_part, part, new, seconds, more_follow)
-                self.solved[key] = self.common.proven.get(key, make)
-            except _Unproven as cut_short:
-                self.solved[key] = cut_short.args[0]
+            turns, slack = self.solved[key] = self._solve_part(part, new, seconds, more_follow)
+            if not slack:
+                self.common.proven[key] = turns
         return self.solved[key]
 
     def _solve_part(
@@ -133,10 +129,7 @@ class Previewer(Planner):
         problem = problem_of(self.snapshot, self.airfield, terms)
         result, turns = solve(problem, start, prefer, time_limit=seconds, cancelled=self.cancelled, even=True)
         by_place = dict(zip(part_in_order, turns, strict=False))
-        solved = [by_place[at] for at in part], slack_of(result)
-        if solved[1]:
-            raise _Unproven(solved)
-        return solved
+        return [by_place[at] for at in part], slack_of(result)
 
 
 def _as_seen(terms: Terms, published: Turn, neutral: Turn) -> Terms:

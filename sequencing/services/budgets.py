@@ -6,9 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from sequencing.core.errors import Refused
+from sequencing.core.statements import statement
 from sequencing.models import Budget, BudgetEvent, Flight, Scenario
 from sequencing.queries import live, selectors
 from sequencing.runway.points import Priority, Range, scaled_back, starting_points
@@ -184,5 +185,10 @@ def grant(budget: Budget, points: int, reason: str, user: User) -> Budget:
 
 def fleet(budget: Budget) -> list[Flight]:
     """The flights that the budget pays for, with only the columns that priorities need."""
-    flights = Flight.objects.filter(scenario=budget.scenario_id, airline=budget.airline_id, cancelled=False)
-    return list(flights.only(*FLEET_FIELDS).order_by("ready", "position"))
+    return _fleet(budget.scenario_id, budget.airline_id)
+
+
+@statement
+def _fleet(scenario: int, airline: int) -> QuerySet[Flight]:
+    flights = Flight.objects.filter(scenario=scenario, airline=airline, cancelled=False)
+    return flights.only(*FLEET_FIELDS).order_by("ready", "position")

@@ -88,11 +88,11 @@ def affordable(budget: Budget, flights: list[Flight], wishes: Wishes) -> list[Pr
     return priorities
 
 
-def _read_again(budget: Budget, version: int | None) -> None:
+def _read_again(budget: Budget, version: int) -> None:
     scenario, airline = budget.scenario, budget.airline
     budget.refresh_from_db()
     budget.scenario, budget.airline = scenario, airline
-    if version is not None and version != budget.version:
+    if version != budget.version:
         event = budget.events.exclude(kind=BudgetEvent.Kind.GRANT).first()
         what = "These priorities have changed"
         if event:
@@ -126,8 +126,7 @@ def save(budget: Budget, version: int, wishes: Wishes, user: User) -> Budget:
 
 
 def preview(budget: Budget, wishes: Wishes, user: User) -> Run:
-    _read_again(budget, None)
-    budget.scenario.refresh_from_db()
+    """The budget and its scenario must have just been read."""
     flights = budgets.fleet(budget)
     priorities = affordable(budget, flights, wishes)
     proposal = {flight.pk: priority for flight, priority in zip(flights, priorities, strict=True)}

@@ -9,12 +9,13 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F, Max, Q
+from django.db.models import F, Max, Q, QuerySet
 from django.db.models.functions import Least, Now
 from django.utils import timezone
 
 from sequencing.core.errors import Conflict, Refused, TooMany
-from sequencing.models import Budget, Run, RunKind, RunState, Scenario
+from sequencing.core.statements import statement
+from sequencing.models import Budget, Run, RunKind, RunState, Scenario, Trade
 from sequencing.models.runs import PREVIEWS, SOLVES, UNFINISHED
 from sequencing.queries import selectors
 from sequencing.queues import dispatch
@@ -71,15 +72,18 @@ def request_preview(
     scenario = budget.scenario
     run = Run(kind=RunKind.PREVIEW, scenario=scenario, airline=budget.airline, user=user)
     run.revision, run.priorities_revision = scenario.revision, scenario.priorities_revision
-    basis = None if scenario.live else _run_of_the_facts(scenario)
-    if basis is None:
+    known = (
+        [] if scenario.live else _run_of_the_facts(scenario.pk, scenario.revision, scenario.published_id or 0)
+    )
+    if not known:
         take_snapshot(run, scenario)
     else:
+        basis = known[0]
         run.source_id = None if basis == scenario.published_id else basis
         run.input = {
             "basis": [basis, scenario.published_id],
             "saved": _listed(saved),
-            "trades": [trade.terms() for trade in scenario.trades.filter(flight__airline=budget.airline_id)],
+            "trades": [trade.terms() for trade in _trades(scenario.pk, budget.airline_id)],
             "time_limit": min(scenario.time_limit, PREVIEW_SECONDS),
         }
     run.input = (run.input or {}) | {"proposal": _listed(proposal)}
@@ -87,11 +91,17 @@ def request_preview(
         return _enqueue(run)
 
 
-def _run_of_the_facts(scenario: Scenario) -> int | None:
+@statement
+def _run_of_the_facts(scenario: int, revision: int, published: int) -> QuerySet[Run, int]:
     """The published one, or else the first since. So it stays the same while runs only take in wishes."""
-    runs = selectors.solved_runs(scenario).filter(revision=scenario.revision, live=False)
-    runs = runs.filter(Q(pk=scenario.published_id or 0) | Q(pk__gt=scenario.published_id or 0, source=None))
-    return runs.values_list("pk", flat=True).last()
+    runs = Run.objects.filter(scenario=scenario, kind=RunKind.RUN, cost__isnull=False, live=False)
+    runs = runs.filter(Q(pk=published) | Q(pk__gt=published, source=None), revision=revision)
+    return runs.order_by("pk").values_list("pk", flat=True)[:1]
+
+
+@statement
+def _trades(scenario: int, airline: int) -> QuerySet[Trade]:
+    return Trade.objects.filter(scenario=scenario, flight__airline=airline)
 
 
 def _listed(priorities: Mapping[int, Priority]) -> list[list[float]]:
@@ -197,8 +207,13 @@ def _check_rate(run: Run) -> None:
     most = settings.RATE_LIMITS[kind]
     if most == 0:
         raise TooMany(f"This site allows no {kind}: RUNWAYSEQ_{kind.upper()}_A_MINUTE is 0.", 60)
-    recent = Run.objects.filter(user=run.user, created_at__gt=Now() - RATE_WINDOW)
-    recent = (recent.filter if kind == PREVIEWS else recent.exclude)(kind=RunKind.PREVIEW)
-    for oldest, now in recent.order_by("-created_at").values_list("created_at", Now())[most - 1 : most]:
+    for oldest, now in _recent(run.user.pk, kind == PREVIEWS)[most - 1 : most]:
         wait = max(1, ceil((oldest + RATE_WINDOW - now).total_seconds()))
         raise TooMany(f"The limit is {most} {kind} a minute. Try again in {wait} s.", wait)
+
+
+@statement
+def _recent(user: int, previews: bool) -> QuerySet[Run, Any]:
+    recent = Run.objects.filter(user=user, created_at__gt=Now() - RATE_WINDOW)
+    recent = (recent.filter if previews else recent.exclude)(kind=RunKind.PREVIEW)
+    return recent.order_by("-created_at").values_list("created_at", Now())

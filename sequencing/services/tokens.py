@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from sequencing.core.errors import Refused
+from sequencing.core.statements import statement
 from sequencing.models import Token, TokenPolicy
 from sequencing.services import audit
 from sequencing.services.locking import assign
@@ -79,7 +80,12 @@ def limit_life(days: int | None) -> list[Token]:
 
 
 def find(secret: str) -> Token | None:
-    return Token.objects.select_related("user").filter(digest=digest(secret)).first()
+    return next(iter(_with_digest(digest(secret))), None)
+
+
+@statement
+def _with_digest(text: str) -> QuerySet[Token]:
+    return Token.objects.select_related("user").filter(digest=text)
 
 
 def note_use(token: Token) -> None:

@@ -1,10 +1,12 @@
 """How the pages write times, costs and the trade's words."""
 
 from datetime import UTC, datetime, tzinfo
+from functools import cache
 from math import ceil, log10
 from typing import Any
 
 from django import template
+from django.templatetags.static import static
 from django.utils.html import format_html, format_html_join
 
 from sequencing.core.listing import Listing
@@ -12,6 +14,7 @@ from sequencing.reports import wording
 from sequencing.runway import clock as clocks
 
 register = template.Library()
+register.simple_tag(cache(static), name="static")
 
 LONG_DELAY = 900
 TERMS = {

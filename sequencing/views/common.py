@@ -8,15 +8,16 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 from django.utils.crypto import salted_hmac
 from django.views.decorators.http import require_http_methods
 
 from sequencing.core.errors import Refused
-from sequencing.models import Budget, ExceptionState, LiveDay, RunKind, Scenario
+from sequencing.models import Budget, ExceptionState, LiveDay, Run, RunKind, Scenario
 from sequencing.queries import selectors
-from sequencing.queries.access import Viewer
+from sequencing.queries.access import Viewer, viewers_statement
 from sequencing.services import audit
 
 
@@ -51,11 +52,11 @@ def page(
 
 
 def scenario_of(request: Request, pk: int) -> Scenario:
-    return get_object_or_404(request.viewer.scenarios(), pk=pk)
+    return request.viewer.scenario(pk)
 
 
 def budget_of(request: Request, pk: int, code: str) -> Budget:
-    return get_object_or_404(request.viewer.budgets(), scenario=pk, airline__code=code.upper())
+    return request.viewer.budget(pk, code)
 
 
 def posted(request: Request) -> Any:
@@ -71,7 +72,7 @@ def in_scenario(
     if "run" not in context:
         latest = viewer.is_admin and not scenario.live
         context["run"] = selectors.solved_runs(scenario).first() if latest else scenario.published
-    own = [] if viewer.is_admin else viewer.budgets().filter(scenario=scenario)
+    own = [] if viewer.is_admin else _budgets_in(viewer, scenario.pk)
     frame = {"scenario": scenario, "tab": tab, "own_budgets": own, "zone": scenario.zone}
     if viewer.is_admin:
         frame["asking"] = scenario.exceptions.filter(state=ExceptionState.PENDING).select_related(
@@ -81,6 +82,11 @@ def in_scenario(
             scenario.live or LiveDay.objects.filter(pk=scenario.pk, planned_at__isnull=False).exists()
         )
     return render(request, template, frame | context, status=status)
+
+
+@viewers_statement
+def _budgets_in(viewer: Viewer, scenario: int) -> QuerySet[Budget]:
+    return viewer.budgets().filter(scenario=scenario).select_related(None).select_related("airline")
 
 
 @contextmanager
@@ -119,12 +125,15 @@ def frame_stamp(scenario: Scenario) -> str:
 
 
 def scenario_stamp(request: Request, scenario: Scenario) -> str:
-    runs = (
-        request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN).values_list("id", "finished_at")[:3]
-    )
+    runs = _newest_runs(request.viewer, scenario.pk)
     # Staff must not be able to tell when a rival saves.
     wishes = scenario.priorities_revision if request.viewer.is_admin else None
-    return stamp_of(list(runs), scenario.revision, scenario.board_version, wishes, frame_stamp(scenario))
+    return stamp_of(runs, scenario.revision, scenario.board_version, wishes, frame_stamp(scenario))
+
+
+@viewers_statement
+def _newest_runs(viewer: Viewer, scenario: int) -> QuerySet[Run, Any]:
+    return viewer.runs().filter(scenario=scenario, kind=RunKind.RUN).values_list("id", "finished_at")[:3]
 
 
 def unchanged(request: Request, stamp: str) -> HttpResponse | None:

@@ -3,11 +3,12 @@
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.db.models import OuterRef, Prefetch, Subquery
+from django.db.models import OuterRef, Prefetch, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from sequencing.models import Budget, Clock, LiveDay, Run, RunKind, Scenario, State
+from sequencing.queries.access import Viewer, viewers_statement, with_published
 from sequencing.queues import health
 from sequencing.reports.runs import Report
 from sequencing.views.airline import can_trade, own_rows
@@ -64,14 +65,16 @@ def _is_ready_to_rehearse(scenario: Scenario) -> bool:
 _STAMPED = ("id", "state", "revision", "priorities_revision", "published_id", "board_version")
 
 
+@viewers_statement
+def _budgets(viewer: Viewer) -> QuerySet[Any]:
+    """Each with `newest`, the key of its scenario's latest sequence."""
+    solved = Run.objects.filter(scenario=OuterRef("scenario"), kind=RunKind.RUN, cost__isnull=False)
+    budgets = with_published(viewer.budgets()).filter(flights__gt=0).order_by("-scenario_id")
+    return budgets.annotate(newest=Subquery(solved.values("pk")[:1]))
+
+
 def _airline_home(request: Request) -> HttpResponse:
-    viewer = request.viewer
-    newest = Run.objects.filter(scenario=OuterRef("scenario"), kind=RunKind.RUN, cost__isnull=False).values(
-        "pk"
-    )[:1]
-    budgets = list(
-        viewer.budgets().filter(flights__gt=0).annotate(newest=Subquery(newest)).order_by("-scenario_id")
-    )
+    budgets = _budgets(request.viewer)
     facts = [
         (
             budget.pk,

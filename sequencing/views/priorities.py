@@ -150,7 +150,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
 
 def _preview(request: Request, run: Run) -> HttpResponse:
     wait_for(run, SHORT_WAIT)
-    run = get_object_or_404(request.viewer.runs(), pk=run.pk)
+    run = request.viewer.run(run.pk)
     context: dict[str, Any] = {"run": run}
     if run.unfinished:
         context |= progress_context(run)

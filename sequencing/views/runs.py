@@ -54,10 +54,11 @@ def _stamp(request: Request, scenario: Scenario, watched: Run | None) -> str:
 def scenario_result(request: Request, pk: int) -> HttpResponse:
     """The latest sequence for an admin, and the published one for an airline."""
     scenario = scenario_of(request, pk)
-    visible = request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN)
     if scenario.live or not request.viewer.is_admin:
-        visible = visible.filter(cost__isnull=False)
-        return _result(request, scenario, visible.filter(pk=scenario.published_id or 0).first(), None)
+        if run := scenario.published:
+            run.scenario = scenario
+        return _result(request, scenario, run if run and run.has_sequence else None, None)
+    visible = request.viewer.runs().filter(scenario=scenario, kind=RunKind.RUN)
     newest = visible.filter(state__in=UNFINISHED).last() or visible.first()
     return _result(request, scenario, visible.filter(cost__isnull=False).first(), newest)
 

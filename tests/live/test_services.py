@@ -29,6 +29,7 @@ pool_mode = transaction
 default_pool_size = 3
 server_round_robin = 1
 """
+WORKERS_SESSION = """SELECT pid FROM pg_stat_activity WHERE query ~ '^UPDATE.*"(output|started_at)" ='"""
 SEND = "from sequencing.queues import dispatch; print([dispatch.send_plan(key) for key in {}])"
 
 
@@ -66,6 +67,17 @@ def test_a_site_behind_pgbouncer(pgbouncer, start_site):
     for _ in range(4):
         page = requests.get(f"{site.url}/{case.path}settings/", cookies={"sessionid": site.sessions["admin"]})
         assert (page.status_code, "Milan" in page.text) == (200, True)
+
+
+def test_a_worker_keeps_its_connection_from_run_to_run(postgres, redis, start_site):
+    site = start_site(DATABASE_URL=postgres.url, REDIS_URL=redis.url)
+    site.start_worker()
+    case, storing = Case(site), []
+    for _ in range(2):
+        case.check_ended_once(case.ask())
+        storing.append(postgres.query(WORKERS_SESSION))
+    assert len(storing[0]) == 1
+    assert storing[0] == storing[1]
 
 
 def test_a_stalled_database_gets_503s_and_costs_a_run_no_attempt(postgres, start_site):

@@ -53,7 +53,7 @@ def test_a_preview_that_builds_on_a_run_equals_one_with_its_own_copy_of_the_day(
         assert all("snapshot" not in run.input for run in light)
         assert selectors.basis_of(light[0]) in solving._common
         with monkeypatch.context() as patch:
-            patch.setattr(runs, "_run_of_the_facts", lambda _: None)
+            patch.setattr(runs, "_run_of_the_facts", lambda *_: [])
             whole = list(previews())
         assert [run.output for run in light] == [run.output for run in whole]
         flights.update(morning.flights.get(callsign="UAL1498"), {"cancelled": True})
