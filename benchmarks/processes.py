@@ -24,6 +24,13 @@ BROWSER_FLAGS = ["--disable-background-networking", "--disable-component-update"
 COMMAND = [sys.executable, "-m", "runwayseq_site"]
 
 
+def chromium_path() -> str | None:
+    """The build with no window comes first, since it is the quickest."""
+    return next(
+        filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))), None
+    )
+
+
 def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

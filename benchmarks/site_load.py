@@ -27,6 +27,7 @@ from benchmarks.processes import (
     Client,
     Site,
     children_of,
+    chromium_path,
     eventually,
     peak_megabytes,
     postgres_folder,
@@ -240,7 +241,7 @@ def pages(options: argparse.Namespace) -> None:
 def click_to_picture(site: Site, path: str) -> str:
     """Five previews in Chromium, the first on a server that has solved nothing yet."""
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER_FLAGS)
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=BROWSER_FLAGS)
         page = browser.new_page()
         page.context.add_cookies([{"name": "sessionid", "value": site.sessions["ual"], "url": site.url}])
 
@@ -310,7 +311,7 @@ def main() -> None:
     parser.add_argument("--pauses", type=float, nargs="+", default=[2, 0], help="a user's mean, in seconds")
     parser.add_argument("--boards", type=int, nargs="+", default=[200, 1000], help="open on the live day")
     options = parser.parse_args()
-    if not (postgres_folder() and shutil.which("redis-server") and shutil.which("chromium")):
+    if not (postgres_folder() and shutil.which("redis-server") and chromium_path()):
         print("Skipped: this needs PostgreSQL's server programs, redis-server and chromium.")
         return
     for name in options.parts:

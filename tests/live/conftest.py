@@ -9,7 +9,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from benchmarks.processes import BROWSER_FLAGS, PASSWORD, Redis, postgres_folder
+from benchmarks.processes import BROWSER_FLAGS, PASSWORD, Redis, chromium_path, postgres_folder
 from tests.live.harness import USERS, Cluster, ForkedSite, Template
 from tests.support import need
 
@@ -81,7 +81,7 @@ def site(start_site):
 @pytest.fixture(scope="package")
 def chromium():
     """Ended before any other package's tests, since Django refuses queries beside Playwright's event loop."""
-    path = need(shutil.which("chromium") or shutil.which("chromium-browser"), "chromium on the PATH")
+    path = need(chromium_path(), "chromium on the PATH")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=BROWSER_FLAGS)
 

@@ -3,27 +3,28 @@
 import json
 import re
 
-import pytest
 from axe_playwright_python.base import AXE_SCRIPT
-from playwright.sync_api import expect
 
 from benchmarks import traffic
 from sequencing.demo import made_up
 
-WINDOWS = {
-    "wide, light": {"viewport": {"width": 1360, "height": 900}, "color_scheme": "light"},
-    "narrow, dark": {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"},
-}
+# The last is the one in which the pages are opened and used.
+WINDOWS = {"light": {"width": 1360, "height": 900}, "dark": {"width": 390, "height": 800}}
+PHONE = {"viewport": WINDOWS["dark"], "color_scheme": "dark"}
 FINER_THAN_MINUTES = re.compile(r"\d\d:\d\d:\d\d|\d\.\d+ (?:weighted )?min")
 # Of rows that are built alike, axe gets the first two. Its whole answer takes long to hand over.
-SERIOUS = """async () => {
+LOOK = """async () => {
+  document.getAnimations().forEach((flash) => flash.cancel());
   const seen = {};
   const build = (row) => [row, ...row.querySelectorAll("*")].map((one) => one.tagName + one.classList).join();
   const exclude = [...document.querySelectorAll("tbody tr, .rung, .changes li, rect.target")]
     .filter((row) => (seen[build(row)] = (seen[build(row)] ?? 0) + 1) > 2);
-  return (await axe.run({exclude}, {resultTypes: ["violations"]})).violations
+  const faults = (await axe.run({exclude}, {resultTypes: ["violations"]})).violations
     .filter((item) => ["serious", "critical"].includes(item.impact))
-    .map((item) => [item.id, item.nodes[0].html.slice(0, 200)]);
+    .map((item) => `${item.id}: ${item.nodes[0].html.slice(0, 200)}`);
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("wider than the window");
+  if (![...document.querySelectorAll("h1, h2")].some((h) => h.checkVisibility())) faults.push("no heading");
+  return [faults, document.body.innerText];
 }"""
 FRONT = {
     "separation": [[60, 180], [60, 60]],
@@ -34,8 +35,7 @@ FRONT = {
 }
 
 
-@pytest.mark.parametrize("window", WINDOWS)
-def test_every_page(site, visit, window):
+def test_every_page(site, visit):
     api, faults = site.admin, []
     path, empty = (
         api.scenario(traffic.MORNING),
@@ -71,23 +71,23 @@ def test_every_page(site, visit, window):
     def check(page, url=None, wait_for="main"):
         if url is not None:
             page.goto(f"/{url}")
-        page.wait_for_selector(wait_for)
-        expect(page.get_by_role("heading").first).to_be_visible()
-        page.evaluate("document.getAnimations().forEach((flash) => flash.cancel())")
+        if url is None or wait_for != "main":
+            page.wait_for_selector(wait_for)
         if not page.evaluate("'axe' in window"):
             page.evaluate(f"() => {{ {AXE_SCRIPT} }}")
-        faults.extend((page.url, *item) for item in page.evaluate(SERIOUS))
-        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            faults.append((page.url, "wider than the window"))
-        if "/api/" not in page.url:
-            faults.extend((page.url, found) for found in FINER_THAN_MINUTES.findall(page.inner_text("body")))
+        for scheme, size in WINDOWS.items():
+            page.set_viewport_size(size)
+            page.emulate_media(color_scheme=scheme)
+            found, text = page.evaluate(LOOK)
+            found += FINER_THAN_MINUTES.findall(text) if "/api/" not in page.url else []
+            faults.extend((page.url, scheme, fault) for fault in found)
 
-    stranger = visit(site, None, allow="status of 4", **WINDOWS[window])
+    stranger = visit(site, None, allow="status of 4", **PHONE)
     check(stranger)
     check(stranger, "no-such-page/")
     check(stranger, "api/v1/docs/", ".opblock")
 
-    page = visit(site, "admin", **WINDOWS[window])
+    page = visit(site, "admin", **PHONE)
     tabs = ("", "flights/", "runway/", "budgets/", "runs/")
     for url in [
         *(
@@ -143,13 +143,20 @@ def test_every_page(site, visit, window):
     check(page, wait_for="#verdict")
 
     page.goto("/people/users/new/")
-    page.get_by_label("People and their airlines").fill(f"{window[:4]}@united.example, UAL")
+    page.get_by_label("People and their airlines").fill("desk@united.example, UAL")
     page.get_by_role("button", name="Invite").click()
     check(page, wait_for="td code")
     check(stranger, page.locator("td code").inner_text().removeprefix(f"{site.url}/"))
     check(stranger, "invitation/spent/")
+    stranger.goto("/login/")
+    for _ in range(5):
+        stranger.get_by_label("Username").fill("dal")
+        stranger.get_by_label("Password").fill("wrong")
+        with stranger.expect_navigation():
+            stranger.get_by_role("button", name="Log in").click()
+    check(stranger, wait_for="text=Too many")
 
-    page = visit(site, "ual", **WINDOWS[window])
+    page = visit(site, "ual", **PHONE)
     for url in ("", path, run + "costs/", path + "priorities/UAL/history/", path + "priorities/UAL/"):
         check(page, url)
     page.get_by_role("button", name="Protect UAL669").click()
