@@ -3,11 +3,11 @@ import io
 import json
 from dataclasses import replace
 from datetime import date, timedelta
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
 from benchmarks import traffic
@@ -160,10 +160,10 @@ def test_10_000_flights_take_few_queries(db):
     scenario, counts = scenarios.create({"name": "Large"}), []
     content = traffic.days(10_000)
     for file in (content, content.replace(b",10\r", b",12\r")):
-        with CaptureQueriesContext(connection) as queries:
+        with connection.execute_wrapper(counted := Mock(side_effect=lambda run, *query: run(*query))):
             load(scenario, file)
-        counts.append(len(queries))
-    assert max(counts) < 40
+        counts.append(counted.call_count)
+    assert 0 < min(counts) <= max(counts) < 40
     assert Flight.objects.filter(taxi_minutes=12).count() == 10_000
     with pytest.raises(Refused, match="at most 10,000"):
         flights.add(scenario, {"callsign": "X", "wake": "D", "ready": scenario.created_at})
