@@ -67,8 +67,9 @@ const sentAt = new Map();
 addEventListener("pageshow", () => sentAt.clear());
 document.addEventListener("submit", (event) => {
   if (event.defaultPrevented) return;
-  if (event.timeStamp < sentAt.get(event.target) + 10_000) event.preventDefault();
-  else sentAt.set(event.target, event.timeStamp);
+  const pressed = event.submitter ?? event.target;
+  if (event.timeStamp < sentAt.get(pressed) + 10_000) event.preventDefault();
+  else sentAt.set(pressed, event.timeStamp);
 });
 
 // A form that is answered as it is filled in shows no answer to what it said before.
