@@ -10,7 +10,8 @@ from sequencing.core.statements import statement
 
 class SessionStore(db.SessionStore):  # Its name is part of the salt of every stored session.
     def _get_session_from_db(self) -> Session | None:
-        for session in _with_key(self.session_key or ""):
+        key = self.session_key or ""
+        for session in _with_key(key) if key.isalnum() else ():
             if session.expire_date > timezone.now():
                 return session
         self._session_key = None

@@ -75,3 +75,7 @@ def test_a_session_ends_when_it_expires(ual):
     assert client.get("/").status_code == 200
     Session.objects.update(expire_date=timezone.now() - timedelta(seconds=1))
     assert client.get("/").status_code == 302
+
+
+def test_a_damaged_cookie_leads_to_the_login(db, client):
+    assert client.get("/", HTTP_COOKIE=r'sessionid="damaged\000cookie"').status_code == 302
