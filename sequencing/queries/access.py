@@ -88,8 +88,9 @@ class Viewer:
     def budget(self, scenario: int, code: str) -> Budget:
         return _one(_budget(self, scenario, code.upper()))
 
-    def run(self, pk: int) -> Run:
-        return _one(_run(self, pk))
+    def run(self, pk: int, *kinds: str) -> Run:
+        """If `kinds` are given, a run of any other is not found."""
+        return _one([run for run in _run(self, pk) if not kinds or run.kind in kinds])
 
     def sees_others_in(self, run: Run) -> bool:
         """An order that is not published would give other airlines' priorities away."""

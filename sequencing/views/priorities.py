@@ -8,7 +8,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse, QueryDict
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.html import format_html_join
 
 from sequencing.core.errors import Fault, Refused, Stale, quoted
@@ -142,7 +142,7 @@ def start_preview(request: Request, pk: int, code: str) -> HttpResponse:
 
 @page("GET", "POST")
 def preview(request: Request, pk: int) -> HttpResponse:
-    run = get_object_or_404(request.viewer.runs(), pk=pk, kind=RunKind.PREVIEW)
+    run = request.viewer.run(pk, RunKind.PREVIEW)
     if request.method == "POST" and run.unfinished:
         runs.cancel(run)
     return _preview(request, run)

@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, QueryDict
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 
 from sequencing.charts import front, ladder, queue, runways
 from sequencing.core.listing import PAGE_ROWS, listing
@@ -36,8 +36,8 @@ SORTS = ("time", "callsign", "airline", "ready", "tsat", "delay_seconds", "route
 PARTS = {"timeline": "runs/timeline.html", "sequence": "runs/sequence.html"}
 
 
-def _run_of(request: Request, pk: Any, *kinds: str) -> tuple[Run, Scenario]:
-    run = get_object_or_404(request.viewer.runs(), pk=pk, kind__in=kinds or [RunKind.RUN])
+def _run_of(request: Request, pk: int, *kinds: str) -> tuple[Run, Scenario]:
+    run = request.viewer.run(pk, *kinds or [RunKind.RUN])
     assert run.scenario is not None
     return run, run.scenario
 
@@ -199,7 +199,7 @@ def compare(request: Request, pk: int) -> HttpResponse:
     if wanted and not (wanted.isdecimal() and len(wanted) < 19):
         raise Http404
     earlier = others.filter(scenario=scenario, pk__lt=pk).first()
-    if other := _run_of(request, wanted)[0] if wanted else earlier:
+    if other := _run_of(request, int(wanted))[0] if wanted else earlier:
         pair = Report(other, request.viewer), Report(run, request.viewer)
         table = listing(
             request.GET, comparison.moved(*pair), ("time", "airline", "change"), lambda row: row.line.callsign
